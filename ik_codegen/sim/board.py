@@ -18,7 +18,9 @@ from ik_codegen.sim.models import bootloader_image, program_image, require_model
 from ik_codegen.sim.simulator import simulator_program
 
 _Request = IntEnum(
-    "_Request", "TIME WAIT PULSES CHANNEL_PULSES LEVEL DEEPEST_STACK BROWN_OUT", start=0
+    "_Request",
+    "TIME WAIT PULSES CHANNEL_PULSES LEVEL DEEPEST_STACK BROWN_OUT CHANNEL_ORDERS",
+    start=0,
 )
 
 
@@ -97,6 +99,13 @@ class VirtualBoard:
     def channel_pulses(self) -> list[Pulse]:
         """The same for the PCA9685's channels."""
         return self._pulses(_Request.CHANNEL_PULSES)
+
+    def channel_orders(self) -> list[Pulse]:
+        """The pulses that the PCA9685 was told to make, each at the time that it was told.
+
+        The chip keeps a period of its own, so its channels skip or repeat a frame now and then.
+        """
+        return self._pulses(_Request.CHANNEL_ORDERS)
 
     def level(self, pin: int) -> bool:
         """Whether the pin is driven high."""

@@ -1,4 +1,6 @@
 import os
+import signal
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -26,6 +28,30 @@ def test_each_board_is_flashed_through_its_own_bootloader(name):
         with open_port(sim.port) as port:
             port.timeout = 20
             assert port.readline() == b"uploaded\r\n"
+
+
+@pytest.mark.parametrize("starved", ["simulator", "avrdude"])
+@pytest.mark.parametrize("name", ["uno", "nano-old", "mega"])
+def test_an_upload_outlasts_a_busy_computer(name, starved):
+    """One side gets no processor for longer than the other would wait with a real board."""
+
+    def running(program):
+        return [pid for pid in descendants(os.getpid()) if name_of(pid).startswith(program)]
+
+    def starve():
+        eventually(lambda: running("avrdude"))
+        start = sim.time
+        eventually(lambda: sim.time > start)  # avrdude has opened the port
+        (pid,) = running(starved)
+        os.kill(pid, signal.SIGSTOP)
+        time.sleep(2)
+        os.kill(pid, signal.SIGCONT)
+
+    built_bare(BOARDS[name], HELLO)
+    with VirtualBoard(BOARDS[name]) as sim, ThreadPoolExecutor() as pool:
+        starving = pool.submit(starve)
+        upload_hello(name, sim.port)
+        starving.result()
 
 
 @pytest.mark.parametrize(

@@ -15,6 +15,7 @@ enum { kCyclesPerSecond = 16000000 };
 // main.c
 extern avr_t* avr;
 double chip_time(void);
+bool in_bootloader(void);
 avr_io_t* find_peripheral(uint32_t irq_ioctl);
 // Takes a register over from simavr. Without a handler it is plain memory.
 void claim_register(avr_io_addr_t address, avr_io_read_t read, avr_io_write_t write);
@@ -40,6 +41,7 @@ void uart_attach(void);
 void uart_reset(void);
 void uart_listen(void);  // starts on the cable's next byte, if there is one
 double uart_idle_seconds(void);
+bool uart_bootloader_has_answered(void);  // since the last reset
 
 // i2c.c
 void i2c_attach(void);
@@ -55,6 +57,7 @@ typedef struct {
   uint64_t added, taken;
 } PulseLog;
 extern PulseLog pin_pulses, channel_pulses;
+extern PulseLog channel_orders;  // each pulse that the PCA9685 is told to make, when it is told
 void pulses_add(PulseLog* log, Pulse pulse);
 size_t pulses_waiting(const PulseLog* log);
 Pulse pulses_take(PulseLog* log);

@@ -49,6 +49,11 @@ static bool receive(void) {
   return inbox[0] == TIOCPKT_DATA || inbox[0] & TIOCPKT_FLUSHREAD;
 }
 
+static bool has_more_to_say(void) {
+  int waiting = 0;
+  return !ioctl(master, FIONREAD, &waiting) && waiting > 0;
+}
+
 static void transmit(void) {
   const ssize_t size = write(master, outbox, outbox_end);
   if (size <= 0) return;
@@ -57,6 +62,7 @@ static void transmit(void) {
 }
 
 CableNews cable_serve(int control, int timeout_ms, bool* control_readable) {
+  if (outbox_end && in_bootloader() && has_more_to_say()) outbox_end = 0;  // late; see uart.c
   if (outbox_end) transmit();
   struct pollfd fds[] = {
       {control, POLLIN, 0},

@@ -11,20 +11,30 @@
 
 #include "board.h"
 
-enum Request { kTime, kWait, kPulses, kChannelPulses, kLevel, kDeepestStack, kBrownOut };
+enum Request {
+  kTime,
+  kWait,
+  kPulses,
+  kChannelPulses,
+  kLevel,
+  kDeepestStack,
+  kBrownOut,
+  kChannelOrders
+};
 enum { MCUSR = 0x54, PORF = 0x01, EXTRF = 0x02, BORF = 0x04 };
 enum { kSliceCycles = kCyclesPerSecond / 500 };  // run between two looks at the outside
 static const double kQuietSeconds = 0.03;        // of chip time, after which the line is idle
-static const double kFlushSeconds = 0.5;   // the longest that a program takes to set its port up
-static const double kGreetingSeconds = 4;  // and to say its first word
-static const double kLargestLag = 0.1;     // behind the wall clock that is made up for
+static const double kFlushSeconds = 0.5;    // the longest that a program takes to set its port up
+static const double kGreetingSeconds = 4;   // and to say its first word
+static const double kUploaderSeconds = 20;  // that a starved uploader may take over its next word
+static const double kLargestLag = 0.1;      // behind the wall clock that is made up for
 
 avr_t* avr;
 static bool realtime;
 static FILE* replies;
 static uint16_t lowest_stack;
-static avr_cycle_count_t wait_until;       // 0 unless a kWait is unanswered
-static double held_until, greeting_until;  // by the wall clock
+static avr_cycle_count_t wait_until;                  // 0 unless a kWait is unanswered
+static double held_until, greeting_until, last_word;  // by the wall clock
 
 double chip_time(void) { return (double)avr->cycle / kCyclesPerSecond; }
 
@@ -55,7 +65,7 @@ void set_flag(avr_int_vector_t* vector, bool set) {
   }
 }
 
-static bool in_bootloader(void) { return avr->reset_pc && avr->pc >= avr->reset_pc; }
+bool in_bootloader(void) { return avr->reset_pc && avr->pc >= avr->reset_pc; }
 
 // The stack pointer is whole only after its second half: the low one when a prologue writes it
 // with OUT, and the high one when simavr pushes.
@@ -86,7 +96,8 @@ static void reset(uint8_t cause) {
 
 static void on_open(void) {
   reset(EXTRF);
-  greeting_until = wall_time() + kGreetingSeconds;
+  last_word = wall_time();
+  greeting_until = last_word + kGreetingSeconds;
   // With no bootloader to wait in, the banner would be lost to the program's first flush.
   if (!avr->reset_pc) held_until = wall_time() + kFlushSeconds;
 }
@@ -168,6 +179,9 @@ static void answer_request(void) {
       pca9685_catch_up();
       reply_pulses(&channel_pulses);
       break;
+    case kChannelOrders:
+      reply_pulses(&channel_orders);
+      break;
     case kLevel:
       reply(pin_is_high(request.argument));
       break;
@@ -177,6 +191,13 @@ static void answer_request(void) {
   }
 }
 
+// With no sketch to start, or in the middle of an upload, the bootloader's time-out is of no use.
+static bool awaits_uploader(double wall) {
+  const bool blank = avr->flash[0] == 0xFF && avr->flash[1] == 0xFF;
+  return in_bootloader() && (blank || uart_bootloader_has_answered()) && !cable_has_byte() &&
+         wall < last_word + kUploaderSeconds;
+}
+
 // How many milliseconds to let pass before the next slice.
 static int pause_ms(void) {
   static double wall_minus_chip;
@@ -184,6 +205,7 @@ static int pause_ms(void) {
   const bool idle = uart_idle_seconds() > kQuietSeconds;
   if (wall < held_until) return 5;
   if (!realtime && idle && !cable_is_open() && !wait_until) return 200;
+  if (idle && !wait_until && awaits_uploader(wall)) return 200;
   // A bootloader or sketch that waits for the computer must give it as long as a real one does.
   const bool expectant = in_bootloader() || wall < greeting_until;
   const bool paced = realtime || (idle && expectant && !wait_until);
@@ -209,7 +231,8 @@ int main(int argc, char** argv) {
     const CableNews news = cable_serve(STDIN_FILENO, pause, &requested);
     if (news.opened) on_open();
     if (news.ready) held_until = 0;
-    if (cable_has_byte()) greeting_until = 0;
+    if (cable_has_byte()) last_word = wall_time();
+    if (cable_has_byte() && !in_bootloader()) greeting_until = 0;
     if (requested) answer_request();
     uart_listen();
     pause = pause_ms();

@@ -23,7 +23,7 @@ static uint8_t own_address;
 static double oscillator;  // 0 when there is no chip
 static uint8_t registers[256], pointer;
 static enum { kIgnoring, kWantsPointer, kWantsData, kCalled } bus;
-static bool channels_written;
+static uint16_t channels_written;  // a bit for each
 
 static struct Channel {
   unsigned on, off;  // the counts in force, with their full-on and full-off bits
@@ -33,13 +33,15 @@ static struct Channel {
 
 static bool is_running(void) { return oscillator && !(registers[MODE1] & (SLEEP | RESTART)); }
 
+static double count_seconds(void) { return (registers[PRE_SCALE] + 1) / oscillator; }
+
 static unsigned high_counts(const struct Channel* channel) {
   return (channel->on | channel->off) & kFull ? 0 : (channel->off - channel->on) % kCounts;
 }
 
 void pca9685_catch_up(void) {
   if (!is_running()) return;
-  const double now = chip_time(), count = (registers[PRE_SCALE] + 1) / oscillator;
+  const double now = chip_time(), count = count_seconds();
   for (struct Channel* channel = channels; channel < channels + kChannels; ++channel) {
     while (channel->pulse.start + channel->pulse.width <= now) {
       if (channel->pulse.width) pulses_add(&channel_pulses, channel->pulse);
@@ -65,10 +67,14 @@ static void load_channels(void) {
     const uint8_t* bytes = &registers[LED0 + 4 * i];
     channels[i].on = bytes[0] | bytes[1] << 8;
     channels[i].off = bytes[2] | bytes[3] << 8;
+    if (channels_written >> i & 1 && high_counts(&channels[i]) && !(registers[MODE1] & SLEEP)) {
+      const double width = high_counts(&channels[i]) * count_seconds();
+      pulses_add(&channel_orders, (Pulse){chip_time(), i, width});
+    }
   }
   if (registers[MODE1] & RESTART) start_counting(0);
   registers[MODE1] &= ~RESTART;
-  channels_written = false;
+  channels_written = 0;
 }
 
 static void power_up(void) {
@@ -102,10 +108,10 @@ static void write_register(uint8_t value) {
     if (registers[MODE1] & SLEEP) registers[PRE_SCALE] = value < 3 ? 3 : value;
   } else if (pointer < LED_END) {
     registers[pointer] = value;
-    channels_written |= pointer >= LED0;
+    if (pointer >= LED0) channels_written |= 1 << (pointer - LED0) / 4;
   } else if (pointer >= ALL_LED && pointer < PRE_SCALE) {
     for (int i = 0; i < kChannels; ++i) registers[LED0 + 4 * i + pointer - ALL_LED] = value;
-    channels_written = true;
+    channels_written = UINT16_MAX;
   }
   const bool ends_a_channel = (pointer - LED0) % 4 == 3;
   if (channels_written && registers[MODE2] & OCH && ends_a_channel) load_channels();

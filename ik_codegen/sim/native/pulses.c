@@ -1,6 +1,6 @@
 #include "board.h"
 
-PulseLog pin_pulses, channel_pulses;
+PulseLog pin_pulses, channel_pulses, channel_orders;
 
 void pulses_add(PulseLog* log, Pulse pulse) {
   if (!pulses_waiting(log)) log->added = log->taken = 0;  // so that little memory is touched

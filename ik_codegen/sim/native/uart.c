@@ -1,5 +1,9 @@
 // USART0 at 8N1, after the ATmega datasheets. simavr's own takes 11 bits for a byte and buffers
 // 64 of them, which would hide a sketch that reads too late.
+//
+// A bootloader is spared that. On a busy computer the chip falls behind the wall clock, and finds
+// several of avrdude's greetings waiting, which a real one would have had a quarter second apart.
+// So it gets them a byte at a time, and the answers that avrdude has given up on are dropped.
 #include <avr_uart.h>
 
 #include "board.h"
@@ -14,7 +18,8 @@ static avr_cycle_count_t last_traffic;
 static struct State {
   uint8_t received[kReceiverDepth], received_count;
   uint8_t sending[2], sending_count;  // the shift register and its buffer
-  bool receiving;
+  bool is_late[2];
+  bool receiving, bootloader_has_answered;
 } uart;
 
 static double chip_baud(void) {
@@ -45,7 +50,9 @@ static void update_flags(void) {
 static bool can_receive(void) { return avr->data[UCSRB] & RXEN && cable_has_byte(); }
 
 static avr_cycle_count_t on_received(avr_t* avr, avr_cycle_count_t when, void* unused) {
-  if (can_receive()) {
+  if (in_bootloader() && uart.received_count) {
+    last_traffic = when;
+  } else if (can_receive()) {
     if (uart.received_count == kReceiverDepth) {
       avr->data[UCSRA] |= DOR;
       --uart.received_count;
@@ -54,13 +61,14 @@ static avr_cycle_count_t on_received(avr_t* avr, avr_cycle_count_t when, void* u
     last_traffic = when;
     update_flags();
   }
-  uart.receiving = can_receive();
+  uart.receiving = can_receive() || (in_bootloader() && uart.received_count);
   return uart.receiving ? when + frame_cycles(cable_baud()) : 0;
 }
 
 static avr_cycle_count_t on_sent(avr_t* avr, avr_cycle_count_t when, void* unused) {
-  cable_give(as_heard(uart.sending[0], chip_baud(), cable_baud()));
+  if (!uart.is_late[0]) cable_give(as_heard(uart.sending[0], chip_baud(), cable_baud()));
   uart.sending[0] = uart.sending[1];
+  uart.is_late[0] = uart.is_late[1];
   if (--uart.sending_count == 0) avr_raise_interrupt(avr, &vectors->txc);
   last_traffic = when;
   update_flags();
@@ -79,7 +87,9 @@ static uint8_t read_data(avr_t* avr, avr_io_addr_t address, void* unused) {
 static void write_data(avr_t* avr, avr_io_addr_t address, uint8_t byte, void* unused) {
   if (!(avr->data[UCSRB] & TXEN) || uart.sending_count == 2) return;
   if (!uart.sending_count) avr_cycle_timer_register(avr, frame_cycles(chip_baud()), on_sent, NULL);
+  uart.is_late[uart.sending_count] = in_bootloader() && (uart.received_count || cable_has_byte());
   uart.sending[uart.sending_count++] = byte;
+  uart.bootloader_has_answered |= in_bootloader();
   update_flags();
 }
 
@@ -109,6 +119,7 @@ void uart_reset(void) {
 }
 
 void uart_listen(void) {
+  if (in_bootloader() && cable_has_byte()) uart.is_late[0] = uart.is_late[1] = true;
   if (uart.receiving || !can_receive()) return;
   uart.receiving = true;
   last_traffic = avr->cycle;
@@ -116,3 +127,5 @@ void uart_listen(void) {
 }
 
 double uart_idle_seconds(void) { return (double)(avr->cycle - last_traffic) / kCyclesPerSecond; }
+
+bool uart_bootloader_has_answered(void) { return uart.bootloader_has_answered; }
