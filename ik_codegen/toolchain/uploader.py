@@ -45,7 +45,8 @@ def upload(folder: Path, board: Board, port: str, toolchain: str = "auto") -> No
     if sys.platform != "win32":  # where COM3 is no path
         port = str(Path(port).absolute())  # PlatformIO runs in the sketch's folder
     with lock_sketch(project.folder):
-        arguments = ("--target", "upload", "--upload-port", port)
+        as_built = ("--target", "nobuild") if project.is_system else ()  # saves a second's scan
+        arguments = (*as_built, "--target", "upload", "--upload-port", port)
         outcome = project.run(*arguments, give_up=_is_silent, timeout=_LONGEST_SECONDS)
     if not outcome.succeeded:
         raise _failure(outcome.output, board, port)

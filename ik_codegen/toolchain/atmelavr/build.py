@@ -3,7 +3,7 @@
 from typing import Any
 
 from platformio.util import get_serial_ports
-from SCons.Script import AlwaysBuild, Default, DefaultEnvironment
+from SCons.Script import COMMAND_LINE_TARGETS, AlwaysBuild, Default, DefaultEnvironment
 
 env = DefaultEnvironment()
 board = env.BoardConfig()
@@ -35,11 +35,11 @@ def reach_bootloader(target: object, source: object, env: Any) -> None:
         env.Replace(UPLOAD_PORT=env.WaitForNewSerialPort(before))
 
 
-firmware = env.Command(
-    "$BUILD_DIR/${PROGNAME}.hex",
-    env.BuildProgram(),
-    env.VerboseAction("avr-objcopy -O ihex -R .eeprom $SOURCE $TARGET", "Building $TARGET"),
-)
+firmware = env.File("$BUILD_DIR/${PROGNAME}.hex")
+if "nobuild" not in COMMAND_LINE_TARGETS:
+    convert = "avr-objcopy -O ihex -R .eeprom $SOURCE $TARGET"
+    env.Command(firmware, env.BuildProgram(), env.VerboseAction(convert, "Building $TARGET"))
+AlwaysBuild(env.Alias("nobuild", firmware))
 upload = [
     env.VerboseAction(reach_bootloader, "Looking for upload port..."),
     env.VerboseAction("$UPLOADCMD", "Uploading $SOURCE"),
