@@ -19,7 +19,7 @@ from ik_codegen.sim.simulator import simulator_program
 
 _Request = IntEnum(
     "_Request",
-    "TIME WAIT PULSES CHANNEL_PULSES LEVEL DEEPEST_STACK BROWN_OUT CHANNEL_ORDERS",
+    "TIME WAIT PULSES CHANNEL_PULSES LEVEL DEEPEST_STACK BROWN_OUT CHANNEL_ORDERS HURRY",
     start=0,
 )
 
@@ -86,6 +86,10 @@ class VirtualBoard:
     def wait(self, seconds: float) -> None:
         """Returns once that much more chip time has passed."""
         self._ask(_Request.WAIT, max(seconds, 0))
+
+    def hurry(self) -> None:
+        """From now on the chip's idle time is always skipped, as it is during `wait`."""
+        self._ask(_Request.HURRY, True)
 
     def pulses(self) -> list[Pulse]:
         """The high pulses that ended on any pin since the last call, up to two million."""

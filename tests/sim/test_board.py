@@ -11,7 +11,8 @@ from ik_codegen import packages
 from ik_codegen.boards import BOARDS, Board
 from ik_codegen.errors import InputError, ToolError
 from ik_codegen.sim import VirtualBoard
-from tests.support.firmware import built_bare
+from tests.support.arms import preset
+from tests.support.firmware import built_bare, running
 from tests.support.processes import descendants, eventually, name_of
 
 UNO = BOARDS["uno"]
@@ -232,3 +233,17 @@ def test_half_a_hex_file_is_refused(tmp_path):
     (tmp_path / "half.hex").write_text("\n".join(rows[:20]))
     with pytest.raises(InputError, match="Intel HEX"):
         VirtualBoard(UNO, tmp_path / "half.hex")
+
+
+def test_skipping_idle_time_changes_no_pulse():
+    def pulses(skips):
+        with running(preset("two-link")) as sim:
+            holder = os.open(sim.port, os.O_RDWR | os.O_NOCTTY)
+            sim.wait(4) if skips else eventually(lambda: sim.time > 4)
+            os.close(holder)
+            return [(one.output, one.width) for one in sim.pulses()]
+
+    # The routine moves the arm. How long it rests before depends on when the port was opened.
+    skipped, plain = (list(dict.fromkeys(pulses(skips))) for skips in (True, False))
+    assert len(skipped) > 30
+    assert skipped == plain

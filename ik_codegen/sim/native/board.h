@@ -22,10 +22,19 @@ void claim_register(avr_io_addr_t address, avr_io_read_t read, avr_io_write_t wr
 // Sets or clears a flag whose interrupt is wanted for as long as the flag is set.
 void set_flag(avr_int_vector_t* vector, bool set);
 
+// Runs for up to that many cycles, or one instruction. False once the chip has crashed.
+bool run_instructions(avr_cycle_count_t cycles);
+
+// idle.c
+void idle_attach(void);  // after every other part
+avr_cycle_count_t idle_next_event(avr_cycle_count_t end);
+void idle_skip(avr_cycle_count_t end);  // runs on, at most to the next event
+
 // cable.c
 typedef struct {
-  bool opened;  // just now, by the first program to hold it
-  bool ready;   // the program has flushed its input or written something
+  bool opened;    // just now, by the first program to hold it
+  bool ready;     // the program has flushed its input or written something
+  bool answered;  // it was handed bytes
 } CableNews;
 void cable_attach(int master, const char* path);
 // Waits for the serial program or for `control` to be readable, and then moves bytes both ways.

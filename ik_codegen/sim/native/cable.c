@@ -63,6 +63,7 @@ static void transmit(void) {
 
 CableNews cable_serve(int control, int timeout_ms, bool* control_readable) {
   if (outbox_end && in_bootloader() && has_more_to_say()) outbox_end = 0;  // late; see uart.c
+  CableNews news = {.answered = outbox_end};
   if (outbox_end) transmit();
   struct pollfd fds[] = {
       {control, POLLIN, 0},
@@ -78,7 +79,6 @@ CableNews cable_serve(int control, int timeout_ms, bool* control_readable) {
   is_open = !(fds[2].revents & POLLHUP);
   if (!is_open) holders = outbox_end = 0;
 
-  CableNews news = {0};
   if (fds[1].revents || fds[2].revents & POLLIN) news.opened = was_opened();
   if (news.opened) inbox_next = inbox_end = outbox_end = 0;
   if (fds[2].revents & POLLIN) news.ready = receive();

@@ -3,9 +3,12 @@
 // Standard input brings the flash image and then requests. Each request gets one reply on standard
 // output: a count of numbers, then those numbers. All are native doubles.
 #include <avr_extint.h>
+#include <avr_timer.h>
 #include <err.h>
+#include <sched.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <time.h>
 #include <unistd.h>
 
@@ -19,7 +22,8 @@ enum Request {
   kLevel,
   kDeepestStack,
   kBrownOut,
-  kChannelOrders
+  kChannelOrders,
+  kHurry
 };
 enum { MCUSR = 0x54, PORF = 0x01, EXTRF = 0x02, BORF = 0x04 };
 enum { kSliceCycles = kCyclesPerSecond / 500 };  // run between two looks at the outside
@@ -30,7 +34,7 @@ static const double kUploaderSeconds = 20;  // that a starved uploader may take 
 static const double kLargestLag = 0.1;      // behind the wall clock that is made up for
 
 avr_t* avr;
-static bool realtime;
+static bool realtime, hurries;
 static FILE* replies;
 static uint16_t lowest_stack;
 static avr_cycle_count_t wait_until;                  // 0 unless a kWait is unanswered
@@ -106,6 +110,16 @@ static void never_sleep(avr_t* avr, avr_cycle_count_t cycles) {}
 
 static void never_log(avr_t* avr, int level, const char* format, va_list arguments) {}
 
+// The Arduino core starts its spare timers in a mode that simavr lacks, where it would have them
+// overflow at every count. That doubles the work, so they count to 255 instead.
+static void calm_spare_timers(void) {
+  for (avr_io_t* io = avr->io_port; io; io = io->next) {
+    if (strcmp(io->kind, "timer")) continue;
+    avr_timer_wgm_t* phase_correct = &((avr_timer_t*)io)->wgm_op[1];
+    if (!phase_correct->size) *phase_correct = (avr_timer_wgm_t)AVR_TIMER_WGM_NORMAL8();
+  }
+}
+
 static void make_chip(const char* mcu, avr_flashaddr_t bootloader) {
   avr_global_logger_set(never_log);
   avr = avr_make_mcu_by_name(mcu);
@@ -118,6 +132,7 @@ static void make_chip(const char* mcu, avr_flashaddr_t bootloader) {
   lowest_stack = avr->ramend;
   claim_register(R_SPL, NULL, write_stack_pointer);
   claim_register(R_SPH, NULL, write_stack_pointer);
+  calm_spare_timers();
   uart_attach();
   i2c_attach();
   pins_attach();
@@ -125,20 +140,35 @@ static void make_chip(const char* mcu, avr_flashaddr_t bootloader) {
   avr_io_t* last = avr->io_port;  // so that it is reset after simavr's peripherals
   while (last->next) last = last->next;
   last->next = &board;
+  idle_attach();
   reset(PORF);
+}
+
+bool run_instructions(avr_cycle_count_t cycles) {
+  if (avr->state != cpu_Running && avr->state != cpu_Sleeping) return false;
+  const uint8_t nesting = avr->interrupts.running_ptr;
+  avr->run_cycle_limit = cycles;
+  if (avr->run_cycle_count > cycles) avr->run_cycle_count = cycles;
+  avr->run(avr);
+  if (avr->interrupts.running_ptr > nesting) {  // simavr enters an interrupt in no time
+    avr->cycle += 2 + avr->address_size;
+    avr->run_cycle_count = 1;
+  }
+  return true;
 }
 
 static void run_slice(void) {
   avr_cycle_count_t end = avr->cycle + kSliceCycles;
   if (wait_until && wait_until < end) end = wait_until;
-  while (avr->cycle < end && (avr->state == cpu_Running || avr->state == cpu_Sleeping)) {
-    const uint8_t nesting = avr->interrupts.running_ptr;
-    avr->run_cycle_limit = 1000;  // instructions run back to back until a timer is due
-    avr->run(avr);
-    if (avr->interrupts.running_ptr > nesting) {  // simavr enters an interrupt in no time
-      avr->cycle += 2 + avr->address_size;
+  const bool skips = hurries || wait_until || in_bootloader();
+  for (avr_cycle_count_t looked_until = 0; avr->cycle < end;) {
+    if (skips && avr->cycle >= looked_until && !avr->interrupts.running_ptr) {
+      looked_until = idle_next_event(end);
+      idle_skip(end);
       avr->run_cycle_count = 1;
     }
+    // Instructions run back to back until a timer is due.
+    if (!run_instructions(avr->interrupts.running_ptr && skips ? 1 : 1000)) break;
   }
   if (avr->cycle < end) avr->cycle = end;  // time passes for a crashed chip too
 }
@@ -165,9 +195,14 @@ static void answer_request(void) {
   switch ((enum Request)request.what) {
     case kBrownOut:
       reset(BORF);
+      greeting_until = wall_time() + kGreetingSeconds;
       // fall through
     case kTime:
       reply(chip_time());
+      break;
+    case kHurry:
+      hurries = request.argument;
+      reply(0);
       break;
     case kWait:
       wait_until = avr->cycle + 1 + request.argument * kCyclesPerSecond;
@@ -236,10 +271,13 @@ int main(int argc, char** argv) {
     if (requested) answer_request();
     uart_listen();
     pause = pause_ms();
+    // A program that was just answered is often woken on this core, and would wait for its turn.
+    if (requested || news.answered) sched_yield();
     if (!pause) run_slice();
     if (wait_until && avr->cycle >= wait_until) {
       wait_until = 0;
       reply(chip_time());
+      sched_yield();
     }
   }
 }
