@@ -15,7 +15,7 @@ Pose forward(const Joints& joints);
 // A move is checked whole and then queued; one that is refused changes nothing.
 class Arm {
  public:
-  void begin();   // starts the servos at home
+  void begin();   // starts the servos at home, or glides there after a reset
   void update();  // call at least every 10 ms
 
   bool ready() const;  // for another move, which is otherwise refused as Busy

@@ -8,9 +8,11 @@
 #include <avr/pgmspace.h>
 #define IK_FLASH PROGMEM
 #define IK_TEXT(text) PSTR(text)
+#define IK_KEPT_OVER_RESET __attribute__((section(".noinit")))
 #else
 #define IK_FLASH
 #define IK_TEXT(text) (text)
+#define IK_KEPT_OVER_RESET
 #endif
 
 #define IK_INLINE inline __attribute__((always_inline))

@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from dataclasses import MISSING, dataclass, field, fields, is_dataclass
+from dataclasses import MISSING, dataclass, field, fields, is_dataclass, replace
 from enum import StrEnum
 from typing import Literal
 
@@ -10,6 +10,7 @@ from ik_codegen.boards import Board
 
 MM_PER_UNIT = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "in": 25.4}
 FRAME_SECONDS = 0.02
+SOLUTIONS = ("preferred", "nearest")
 
 # Marks a field that does not change how the firmware behaves.
 _UNSIGNED = {"fingerprint": False}
@@ -81,6 +82,7 @@ class Geometry:
     other_elbow: bool = False  # prefer `left` or `down`
     floor: float | None = None
     tool_angle: float = 0.0  # preferred when a target leaves A out
+    floor_holds_joints: bool = True  # runtime 1 keeps only the tool above it
 
 
 class Driver(StrEnum):
@@ -117,11 +119,12 @@ class Power:
 
 @dataclass(frozen=True, kw_only=True)
 class Motion:
-    """The tool along lines and arcs."""
+    """The tool along lines and arcs, and the solution that a rapid move takes."""
 
     speed: float = 250.0
     acceleration: float = 1000.0
     default_speed: float = 50.0  # until a program gives F
+    keeps_solution: bool = False  # `solution = "nearest"`
 
 
 @dataclass(frozen=True)
@@ -175,6 +178,10 @@ class Arm:
     def fingerprint(self) -> str:
         """Eight hex digits that tie a board to the arm it was generated for."""
         return hashlib.sha256(json.dumps(_essence(self), sort_keys=True).encode()).hexdigest()[:8]
+
+    def with_floor_for_tool_alone(self) -> "Arm":
+        """As runtime 1 understands the same file."""
+        return replace(self, geometry=replace(self.geometry, floor_holds_joints=False))
 
 
 def _essence(value: object) -> object:

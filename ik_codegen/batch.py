@@ -151,7 +151,7 @@ def _disagreement(report: "Report") -> RefusedError:
     problems = [
         *report.problems,
         *(f"{target_of(one)}: {one.problem}" for one in report.worst() if one.problem),
-        *(f"{move.command}: {move.problem}" for move in report.moves if move.problem),
+        *(f"{move.command}: {move.problem}" for move in report.failed_moves),
     ]
     return RefusedError("\n  ".join(["the firmware disagrees with the reference", *problems]))
 

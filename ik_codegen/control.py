@@ -9,6 +9,7 @@ from typing import Self
 from ik_codegen import protocol
 from ik_codegen.errors import RefusedError, ToolError
 from ik_codegen.link import BoardLost, Link
+from ik_codegen.termination import before_termination
 
 WAIT_FOR_STOP = "G4 P0"
 
@@ -31,8 +32,8 @@ class Control(Link):
     @classmethod
     @contextmanager
     def guarded(cls, port: str) -> Iterator[Self]:
-        """Opens the port. Leaving on an exception, Ctrl-C included, stops the arm."""
-        with cls.open(port) as control:
+        """Opens the port. An exception, Ctrl-C or a closed terminal stops the arm."""
+        with cls.open(port) as control, before_termination(control._halt_if_there):
             try:
                 yield control
             except BoardLost:
@@ -41,8 +42,7 @@ class Control(Link):
                     control.write(protocol.RESET)
                 raise
             except BaseException:
-                with suppress(BoardLost):
-                    control.halt()
+                control._halt_if_there()
                 raise
 
     def write(self, data: bytes) -> None:
@@ -93,6 +93,15 @@ class Control(Link):
                 break
             time.sleep(_POLL_SECONDS)
         self.write(protocol.RESET)
+        self.await_restart()
+
+    def _halt_if_there(self) -> None:
+        with suppress(BoardLost):
+            self.halt()
+
+    def await_restart(self) -> None:
+        """Passes over all that the board says until it has greeted again."""
+        self._status_is_due = False
         deadline = time.monotonic() + _RESTART_SECONDS
         while not protocol.parse_identity(self.read_line() or ""):
             if time.monotonic() > deadline:

@@ -10,13 +10,16 @@ from ik_codegen import protocol
 from ik_codegen.arm import Arm
 from ik_codegen.control import WAIT_FOR_STOP, Control
 from ik_codegen.errors import RefusedError
-from ik_codegen.gcode import Start, lines_of, trace
+from ik_codegen.gcode import Leg, Start, lines_of, trace
 from ik_codegen.gcode.source import Fault, Line
+from ik_codegen.kinds import kind_of
 from ik_codegen.link import BoardLost, Reply
 
 Progress = Callable[[int, int], None]  # of (done, total)
 
 _AT_HOME = 0.02  # degrees or mm, by which a board's rounding may miss it
+_LEAST_DETOUR = 0.02  # of reach, that is worth a warning
+_KEEP_SOLUTION = 'Set solution = "nearest" under [motion]'
 
 
 def _unseen(done: int, total: int) -> None:
@@ -28,6 +31,7 @@ class Check:
     commands: int
     faults: dict[int, Fault]  # by line
     pauses: tuple[int, ...]  # the lines with M0
+    warnings: dict[int, str]
 
 
 class Job:
@@ -72,13 +76,23 @@ class Job:
         return f"after accepting line {self.reached} of {self.name}"
 
     def _check(self, start: Start | None, progress: Progress) -> Check:
-        moves, faults = trace(self.arm, self._text, start), {}
+        moves, faults, warnings = trace(self.arm, self._text, start), {}, {}
+        least_detour = _LEAST_DETOUR * kind_of(self.arm).reach
         total = self._text.count("\n") + 1
         for leg in moves:
             progress(leg.line, total)
             if leg.fault:
                 faults[leg.line] = leg.fault
-        return Check(moves.commands, faults, tuple(moves.pauses))
+            elif leg.detour > least_detour and leg.detour > leg.path.length:
+                warnings[leg.line] = self._swing_warning(leg)
+        return Check(moves.commands, faults, tuple(moves.pauses), warnings)
+
+    def _swing_warning(self, leg: Leg) -> str:
+        cure = "Use G1" if self.arm.motion.keeps_solution else _KEEP_SOLUTION
+        return (
+            f"this move of {leg.path.length:.3g} mm swings the tool {leg.detour:.3g} mm out of "
+            f"its way. {cure}, or see that there is room."
+        )
 
     def _passed(self, check: Check, origin: str) -> Check:
         for line, fault in check.faults.items():

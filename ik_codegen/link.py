@@ -2,7 +2,7 @@
 
 import time
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Self
@@ -20,6 +20,11 @@ _QUIET_SECONDS = 1.0  # after which a board at work is asked whether it is still
 _SILENT_SECONDS = 10.0
 _LONGEST_LINE = 4096
 
+# Said at once, so that a board which did not reset starts no routine. One that did is in its
+# bootloader, and any other word would keep a Mega's there: this is STK500v2 for "leave".
+_LEAVE_BOOTLOADER = bytes.fromhex("1b 01 0003 0e 110101 06")
+_BOOTLOADER_LEFT = "\x1b\x01\x00\x02\x0e\x11\x00\x07"
+
 _FLASH_HINT = (
     "Upload the arm's firmware with `ik-codegen flash`. An .ino of your own must run ik::Console."
 )
@@ -30,7 +35,7 @@ POWER_HINT = (
 
 
 class BoardLost(ToolError):
-    """The board reset, went silent or was unplugged."""
+    """The board reset, went silent, ran out of stack or was unplugged."""
 
 
 def other_arm(identity: protocol.Identity, arm: Arm) -> str | None:
@@ -65,6 +70,7 @@ class Link:
         self.port.timeout = 0.05
         self.port.write_timeout = _SILENT_SECONDS
         self.identity: protocol.Identity | None = None
+        self.overhear: Callable[[str], None] = lambda line: None  # gets all that next_line does
         self._received = bytearray()
 
     @classmethod
@@ -80,8 +86,10 @@ class Link:
         start = time.monotonic()
         ask_at = start + BOOT_SECONDS
         heard = ""
+        self.write(_LEAVE_BOOTLOADER + protocol.STATUS_REQUEST)
         while time.monotonic() < start + _GREETING_SECONDS:
             line = self.read_line() or ""
+            self._raise_on_overflow(line)
             # A slow board gives the banner twice, so only an answer shows that it is ready.
             if self.identity and protocol.parse_answer(line) is not None:
                 return
@@ -89,12 +97,18 @@ class Link:
                 self.identity = identity
                 self.write(b"\n")  # speaking first keeps the routine from starting
             heard = (heard + line)[-200:]
-            if not self.identity and time.monotonic() > ask_at:
+            if not self.identity and (protocol.parse_status(line) or time.monotonic() > ask_at):
                 self.write(protocol.RESET)
                 ask_at = time.monotonic() + 2
         if self.identity:
             raise self._fell_silent()
-        raise self._stranger(heard + self._received.decode("ascii", "replace"))
+        heard += self._received.decode("ascii", "replace")
+        raise self._stranger(heard.replace(_BOOTLOADER_LEFT, ""))
+
+    def _raise_on_overflow(self, line: str) -> None:
+        name, cure = protocol.ERRORS[protocol.STACK_OVERFLOW]
+        if line == f"[MSG:{name}]":
+            raise BoardLost(f"the board on {self.port.port} holds still after a {name}", cure)
 
     def _stranger(self, heard: str) -> ToolError:
         name, flash = self.port.port, _FLASH_HINT
@@ -108,6 +122,9 @@ class Link:
         return ToolError(
             f"the board on {name} runs another sketch, which said {heard[:60]!r}", flash
         )
+
+    def runtime(self) -> int:
+        return protocol.parse_runtime("".join(self.ask("$V").lines))
 
     def mismatch(self, arm: Arm) -> str | None:
         return other_arm(self.identity, arm) if self.identity else None
@@ -151,6 +168,8 @@ class Link:
             if now > asked + _QUIET_SECONDS:
                 self.write(protocol.STATUS_REQUEST)
                 asked = now
+        self.overhear(line)
+        self._raise_on_overflow(line)
         if protocol.is_banner(line):
             raise BoardLost(f"the board on {self.port.port} reset", POWER_HINT)
         return line

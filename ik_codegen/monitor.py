@@ -1,5 +1,6 @@
 """A serial monitor that judges what it hears. It works with any sketch."""
 
+import re
 import time
 from collections import deque
 from dataclasses import dataclass, field
@@ -19,9 +20,12 @@ _REAL_TIME = {
     "~": protocol.RESUME,
     "^X": protocol.RESET,
 }
+_UNLOCKS = ("$X", "$H", "^X")
+_ONLY_ASKS = re.compile(r"G0?4 ?P0|M400|M114")
 _STEP_SECONDS = 0.005
 _PACE_SECONDS = 0.25
 _QUIET_SECONDS = 2.0  # after which a sketch that gives no answers is taken to have finished
+_WITHHELD_NOTE = "NOT SENT: it relies on a line that was refused. $X unlocks."
 _GARBAGE_NOTE = "garbage, as at the wrong baud rate: give the sketch's with --baud"
 
 Mark = Literal["", "good", "bad", "note"]
@@ -46,11 +50,16 @@ class Monitor:
     """The generated firmware gets each typed line once it has answered the last.
 
     Any other sketch gets them at a steady pace, and nothing that was not typed.
+
+    So the board never sees lines ahead, and the monitor keeps its alarm for it: after a refusal
+    that waiting lines relied on, it holds back moves until `$X`, `$H` or a reset.
     """
 
     def __init__(self, control: Control, listener: Listener) -> None:
         self.agreed = self.differed = 0
         self.dropped = 0  # typed lines that were lost to a reset
+        self.withheld = 0  # and those that an alarm kept from the board
+        self._is_locked = False
         self._control = control
         self._control.port.timeout = _STEP_SECONDS
         self._listener = listener
@@ -83,6 +92,9 @@ class Monitor:
     def step(self) -> list[Entry]:
         """Waits a moment for the board, and gives what was sent and heard."""
         ready = not self._unanswered if self._is_firmware else time.monotonic() > self._next_turn
+        while self._typed and ready and self._withholds(self._typed[0].upper()):
+            self.withheld += 1
+            self._entries.append(Entry(self._typed.popleft(), True, "bad", _WITHHELD_NOTE))
         if self._typed and ready:
             typed = self._typed.popleft()
             self._send(typed)
@@ -98,7 +110,13 @@ class Monitor:
         if self._is_firmware:
             self._control.halt()
 
+    def _withholds(self, line: str) -> bool:
+        if not self._is_locked or line in _UNLOCKS or _ONLY_ASKS.fullmatch(line):
+            return False
+        return not (line in _REAL_TIME or line.startswith("$")) or line[:3] in ("$Q=", "$J=")
+
     def _send(self, line: str) -> None:
+        self._is_locked &= line.upper() not in _UNLOCKS
         byte = _REAL_TIME.get(line.upper())
         self._control.write(byte or f"{line}\n".encode(errors="replace"))
         self._entries.append(Entry(line, sent=True))
@@ -108,7 +126,9 @@ class Monitor:
         self._last_line = time.monotonic()
         if self._unanswered == "?" and protocol.parse_status(line):
             self._unanswered = ""
-        elif protocol.parse_answer(line) is not None:
+        elif (code := protocol.parse_answer(line)) is not None:
+            if self._is_firmware and code and self._typed:
+                self._is_locked |= protocol.is_relied_on(self._unanswered, code)
             self._unanswered = ""
             if not self._is_firmware and not self._was_asked:
                 # It answers as the firmware does, on a board that did not reset and greet us.

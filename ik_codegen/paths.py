@@ -12,12 +12,14 @@ from ik_codegen.reference import Answers, Solver, Status, Unreachable
 
 # The same rules as firmware/motion/path.cpp.
 MAX_STEP = 6.0  # degrees that a joint may turn between two samples
-SPACING = 0.02  # of reach, between samples at most
+LONGEST_SWING = 90.0  # degrees of a joint, up to which a rapid move keeps its solution for sure
+_FIRST_PIECE = 0.06  # of reach
+_SAGITTA = 2.5e-4  # of reach, of a piece of an arc
 _SHORTEST = 2**-14  # of reach: a path is not cut finer than this
 _STRAY = 5e-4  # of reach, that the tool may be off the path between two samples
 _NEIGHBOURHOOD = 20.0  # degrees within which a solution continues the present one
-_FLOOR_SLACK = 3e-4  # of reach, which a joint-space move may graze below the floor
-_SAME = 0.5  # degrees within which joints are on a branch
+_FLOOR_SLACK = 3e-4  # of reach, which a move may graze below the floor on its way
+SAME_BRANCH = 4.0  # degrees within which two solutions count as the preferred one
 
 
 @dataclass(frozen=True)
@@ -45,6 +47,10 @@ class Path:
         chord = np.hypot(delta[..., 0], delta[..., 1])
         return np.hypot(np.where(self.sweep, abs(self.sweep * self._spoke), chord), delta[..., 2])
 
+    @property
+    def radius(self) -> Floats:
+        return np.asarray(np.abs(self._spoke))
+
     def at(self, fractions: Floats) -> Floats:
         poses = self.start + fractions[:, None] * (self.end - self.start)
         # An arc is its chord and a bulge, so an end slightly off the circle is made up for.
@@ -53,6 +59,17 @@ class Path:
         poses[:, 0] += bulge.real
         poses[:, 1] += bulge.imag
         return poses
+
+    def rows(self, which: "np.intp | int | list[np.intp] | NDArray[np.bool_]") -> "Path":
+        """Some, or one, of many paths."""
+        count = len(self.end)
+        centres, sweeps = (np.broadcast_to(field, count) for field in (self.centre, self.sweep))
+        return Path(self.start[which], self.end[which], centres[which], sweeps[which])
+
+    def sampled(self, fractions: Floats) -> Floats:
+        """Of many paths, the poses at the same fractions of each. Indexed [path, sample]."""
+        count = len(self.end)
+        return np.stack([self.at(np.full(count, fraction)) for fraction in fractions], axis=1)
 
     @property
     def _spoke(self) -> Points:
@@ -82,8 +99,8 @@ class Mover:
         if pose is None:
             pose = self.kind.forward(joints[None])[0]
             pose[2] = max(pose[2], -np.inf if self.floor is None else self.floor)
-        steps = self._solutions(pose[None], joints)[1][0]
-        return Place(pose, joints, int(np.argmin(np.maximum(steps, _SAME))))
+        steps = self._solutions(pose[None], Place(pose, joints, 0))[1][0]
+        return Place(pose, joints, int(np.argmin(np.maximum(steps, SAME_BRANCH))))
 
     def check_limits(self, joints: Floats) -> None:
         if breach := self.space.breach(joints):
@@ -96,8 +113,20 @@ class Mover:
         return self.place(joints, pose)
 
     def move(self, start: Place, pose: Floats, free: bool = False) -> Place:
+        end = self.aim(start, pose, free)
+        return self.move_joints(start, end.joints, end.pose)
+
+    def aim(self, start: Place, pose: Floats, free: bool) -> Place:
+        """Where a rapid move ends, whatever is on its way."""
+        if self.solver.arm.motion.keeps_solution and not self.solver.screen(pose[None])[1].any():
+            joints, steps = (rows[0, start.branch] for rows in self._solutions(pose[None], start))
+            # Just past a singular pose the same branch is half a turn away, and another goes on.
+            if steps > LONGEST_SWING and (continued := self._continuation(start, pose, free)):
+                return self.place(continued.joints, continued.pose)
+            if np.isfinite(steps):
+                return self.place(self.space.clipped(joints), pose)
         answers = self._solved(pose, free)
-        return self.move_joints(start, answers.joints[0], answers.poses[0])
+        return self.place(answers.joints[0], answers.poses[0])
 
     def follow(self, start: Place, path: Path, free: bool = False) -> Place:
         self._solved(path.end, free)
@@ -115,17 +144,38 @@ class Mover:
                 raise first from None
 
     def dips(self, starts: Floats, ends: Floats) -> dict[int, Unreachable]:
-        """By row, the joint-space moves that swing the tool below the floor."""
+        """By row, the joint-space moves that swing the arm below the floor."""
         if self.floor is None:
             return {}
-        moves, fractions = spread(self.step(starts, ends).astype(int) + 1)
-        heights = self.kind.forward(starts[moves] + fractions[:, None] * (ends - starts)[moves])
-        depths = np.zeros(len(starts))
-        np.maximum.at(depths, moves, self.floor - heights[:, 2])
-        return {
-            row: Unreachable(Status.BELOW_FLOOR, f"passes {depths[row]:.4g} mm below the floor")
-            for row in np.flatnonzero(depths > _FLOOR_SLACK * self.reach + ROUNDING).tolist()
-        }
+        moves, joints = self._swing(starts, ends)
+        found = {}
+        for part, depths in reversed(
+            self.kind.depths(joints).items()
+        ):  # the tool has the last word
+            deepest = np.zeros(len(starts))
+            np.maximum.at(deepest, moves, depths)
+            subject = "" if part == "tool" else f"the {part} "
+            for row in np.flatnonzero(deepest > _FLOOR_SLACK * self.reach + ROUNDING).tolist():
+                cause = f"{subject}passes {deepest[row]:.4g} mm below the floor"
+                found[row] = Unreachable(Status.BELOW_FLOOR, cause)
+        return found
+
+    def detours(self, starts: Floats, ends: Floats) -> Floats:
+        """How far each joint-space move takes the tool from the line between its ends, in mm."""
+        moves, joints = self._swing(starts, ends, MAX_STEP)
+        first, last = (self.kind.forward(rows)[moves, :3] for rows in (starts, ends))
+        away, way = self.kind.forward(joints)[:, :3] - first, last - first
+        along = np.clip((away * way).sum(axis=1) / np.maximum((way**2).sum(axis=1), 1e-12), 0, 1)
+        furthest = np.zeros(len(starts))
+        np.maximum.at(furthest, moves, np.linalg.norm(away - along[:, None] * way, axis=1))
+        return furthest
+
+    def _swing(
+        self, starts: Floats, ends: Floats, spacing: float = 1.0
+    ) -> tuple[NDArray[np.int_], Floats]:
+        """Samples of joint-space moves, `spacing` degrees apart at most: their rows and joints."""
+        moves, fractions = spread((self.step(starts, ends) / spacing).astype(int) + 1)
+        return moves, starts[moves] + fractions[:, None] * (ends - starts)[moves]
 
     def extent(self, path: Path) -> Floats:
         """The path's length in reaches, or its turn in radians if that is more."""
@@ -149,62 +199,89 @@ class Mover:
         return answers
 
     def _step_along(self, place: Place, path: Path, free: bool) -> Place:
-        extent = max(float(self.extent(path)), _SHORTEST)
-        done, stride = 0.0, SPACING / extent
+        """In the firmware's own pieces: how far a free angle gives way depends on them."""
+        turn = float(abs(path.end - path.start)[3:].max())
+        length = max(float(path.length), turn)
+        if length < 1e-6:
+            return place
+        shortest_share = _SHORTEST / max(length / self.reach, math.radians(turn))
+        longest_share = 1.0
+        if path.sweep:
+            longest_turn = math.sqrt(8 * _SAGITTA * self.reach / float(path.radius))
+            longest_share = min(longest_turn, 1) / abs(float(path.sweep))
+        done, stride = 0.0, _FIRST_PIECE * self.reach / (length + 0.001)
         while done < 1:
-            fraction = min(done + stride, 1.0)
-            shortest = (fraction - done) * extent <= _SHORTEST
+            stride, left = min(stride, longest_share), 1 - done
+            share = left if left <= stride else min(stride, left / 2)
+            fraction = 1.0 if left <= stride else done + share
+            shortest = share <= shortest_share
             pose = path.at(np.array([fraction]))[0]
             if free:
                 pose[3] = place.pose[3]
-            ahead = self._continuation(place, pose, free)
-            if (
-                ahead
-                and (shortest or self.step(ahead.joints, place.joints) <= MAX_STEP)
-                and self._stays_on(path, (done + fraction) / 2, place, ahead)
-            ):
-                place, done, stride = ahead, fraction, min(2 * stride, SPACING / extent)
+            step = stray = math.inf
+            if ahead := self._continuation(place, pose, free):
+                step = float(self.step(ahead.joints, place.joints))
+                if shortest or step <= MAX_STEP:
+                    stray = self._straying(path, done + share / 2, place, ahead)
+            if ahead and stray <= _STRAY * self.reach:
+                if step < MAX_STEP / 2 and stray < 0.4 * _STRAY * self.reach:
+                    stride *= 1.5
+                place, done = ahead, fraction
             elif shortest:
                 raise self.on_the_way(pose, self._dead_end(pose, free))
             else:
-                stride = (fraction - done) / 2
+                stride = share / 2
         return place
 
-    def _stays_on(self, path: Path, fraction: float, start: Place, end: Place) -> bool:
+    def _straying(self, path: Path, fraction: float, start: Place, end: Place) -> float:
         """Two solutions may be close in joints, and yet the way between them leaves the path."""
         halfway = np.mean([start.joints, end.joints], axis=0, keepdims=True)
+        if not self.solver.clears_floor(halfway, _FLOOR_SLACK * self.reach)[0]:
+            return math.inf
         gap = self.kind.forward(halfway) - path.at(np.array([fraction]))
-        return bool(np.linalg.norm(gap[0, :3]) <= _STRAY * self.reach)
+        return float(np.linalg.norm(gap[0, :3]))
 
     def _continuation(self, place: Place, pose: Floats, free: bool) -> Place | None:
         """The solution within limits that is nearest the present one."""
-        found = self._nearest(place, pose[None], place.branch)
+        if self.floor is not None and pose[2] < self.floor - ROUNDING:
+            return None
+        found = self._nearest(place, pose[None])
         if found or not free:
             return found
         angles = np.array(self.kind.edge_angles(pose[None], place.joints)).ravel()
         angles = wrap(angles[np.isfinite(angles)], pose[3])
+        angles = angles[abs(angles - pose[3]) <= _NEIGHBOURHOOD + ROUNDING]
+        if not len(angles):
+            return None
         poses = np.tile(pose, (len(angles), 1))
         poses[:, 3] = angles[np.argsort(abs(angles - pose[3]))]
-        return self._nearest(place, poses, preferred=0)
+        found = self._nearest(place, poses)
+        return found and self.place(found.joints, found.pose)
 
-    def _nearest(self, place: Place, poses: Floats, preferred: int) -> Place | None:
+    def _nearest(self, place: Place, poses: Floats) -> Place | None:
         """The nearest solution of the first pose that has one close by."""
-        joints, steps = self._solutions(poses, place.joints)
+        joints, steps = self._solutions(poses, place)
         rows = np.flatnonzero(steps.min(axis=1) <= _NEIGHBOURHOOD)
         if not len(rows):
             return None
         row = rows[0]
         # Near a singular pose several branches are within a step.
-        order = preferred ^ np.arange(steps.shape[1])
+        order = place.branch ^ np.arange(steps.shape[1])
         branch = int(order[np.argmin(np.maximum(steps[row, order], MAX_STEP))])
         return Place(poses[row], self.space.clipped(joints[row, branch]), branch)
 
-    def _solutions(self, poses: Floats, near: Floats) -> tuple[Floats, Floats]:
+    def _solutions(self, poses: Floats, near: Place) -> tuple[Floats, Floats]:
         """By pose and branch, the joints and their step from `near`: infinite when refused."""
-        branches = self.kind.inverse(poses, near)
-        joints = self.space.nearest(np.stack([one.joints for one in branches], 1), near)
-        fits = (np.stack([one.miss for one in branches], 1) == 0) & self.space.fits(joints)
-        return joints, np.where(fits, self.step(joints, near), np.inf)
+        branches = self.kind.inverse(poses, near.joints)
+        joints = self.space.nearest(np.stack([one.joints for one in branches], 1), near.joints)
+        fits = self.space.fits(joints)
+        if self.solver.arm.motion.keeps_solution:  # a rapid move can go the long way round
+            joints = np.where(fits[..., None], joints, self.space.shifted(joints))
+            fits = self.space.fits(joints)
+        fits &= (np.stack([one.miss for one in branches], 1) == 0) & self.solver.clears_floor(
+            joints
+        )
+        return joints, np.where(fits, self.step(joints, near.joints), np.inf)
 
     def _dead_end(self, pose: Floats, free: bool) -> Unreachable:
         try:

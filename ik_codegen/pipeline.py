@@ -31,7 +31,7 @@ def build_arm(arm: Arm, folder: Path, toolchain: str = "auto") -> Build:
     if arm.board.chip and (spare := arm.board.chip.ram - build.ram) < STACK_BYTES:
         warning = (
             f"warning: the sketch leaves {spare} bytes of RAM for the stack, and the arm can need "
-            f"{STACK_BYTES}. An overflow moves it wildly: use less RAM, or a mega."
+            f"{STACK_BYTES}. When it runs out, the arm stops: use less RAM, or a mega."
         )
         return replace(build, warnings=(*build.warnings, warning))
     return build

@@ -9,6 +9,8 @@ BAUD = 115200
 RECEIVE_BUFFER = 128  # bytes that may be unanswered at a time
 LONGEST_LINE = 96
 
+RUNTIME = 2  # the firmware's version, apart from the arm. 1 has no `$V`, dry run or alarm.
+
 STATUS_REQUEST, HOLD, RESUME, RESET = b"?", b"!", b"~", b"\x18"
 
 # The board's own words for each code, and what they mean.
@@ -17,7 +19,8 @@ ERRORS: dict[int, tuple[str, str]] = {
     2: ("bad number", "Numbers are plain decimals with a point, below ten million."),
     3: ("unknown $ command", "Send $ for a list."),
     4: ("value out of range", "F must be above 0, and a wait between 0 and 3600 s."),
-    8: ("not idle", "A jog cannot join other moves."),
+    8: ("not idle", "A jog or a dry run cannot join other moves."),
+    9: ("locked until $X", "A line before was refused. See where the arm is, then send $X or $H."),
     11: ("line too long", f"A line holds {LONGEST_LINE} characters besides its comments."),
     20: ("not supported", "The firmware does not know this code or word."),
     21: ("codes conflict", "Put them on separate lines."),
@@ -28,15 +31,19 @@ ERRORS: dict[int, tuple[str, str]] = {
     60: ("too far", "The target, or the way there, is beyond the arm's reach."),
     61: ("too close", "The arm cannot fold that tightly."),
     62: ("joint limit", "The named joint would pass a limit or the end of its table."),
-    63: ("below the floor", "The tool would pass below the arm file's floor."),
+    63: ("below the floor", "The tool, the wrist or the elbow would pass below the floor."),
     64: ("bad target", "Values must be finite, and angles within ±3600°."),
     65: ("needs a flip", "A line cannot jump to another solution. Use G0, or another way."),
     66: ("servos are off", "Send M17."),
     67: ("PCA9685 does not answer", "Check its wiring, power and address, then send M17."),
+    69: ("stack overflow", "The sketch uses too much RAM. Shrink its arrays, or use a mega."),
     70: ("noise", "The line held bytes that are not text. Check the baud rate and the cable."),
     71: ("bytes lost", f"More than {RECEIVE_BUFFER} bytes were sent without waiting for ok."),
     72: ("bad checksum", "The line's checksum or number is wrong. Send it again."),
 }
+
+
+NOT_IDLE, LOCKED, UNSUPPORTED, STACK_OVERFLOW, BAD_CHECKSUM = 8, 9, 20, 69, 72
 
 
 def explain(code: int) -> str:
@@ -64,7 +71,7 @@ class DebugLine:
 
 @dataclass(frozen=True)
 class StatusReport:
-    state: str  # Idle, Run, Jog, Hold:0 (stopped) or Hold:1 (braking)
+    state: str  # Idle, Run, Jog, Check, Alarm, Hold:0 (stopped) or Hold:1 (braking)
     position: tuple[float, ...]  # x, y, z, then the angles that the arm has
 
 
@@ -75,8 +82,18 @@ _IK = re.compile(rf"\[IK:(?:(?P<command>G[01]) )?{_TARGET} -> (?:{_JOINTS}|(?P<r
 _FK = re.compile(rf"\[(?P<command>FK):{_JOINTS} -> {_TARGET}\]")
 _IDENTITY = re.compile(r"\[MSG:arm (.+) ([0-9a-f]{8})\]")
 _STATUS = re.compile(rf"<([A-Za-z]+(?::\d)?)\|MPos:({_NUMBER}(?:,{_NUMBER})+)[|>]")
+_FRAME = re.compile(rf"\[DRY:({_NUMBER}(?:,{_NUMBER})*)\]")
+_RUNTIME = re.compile(r"\[RUNTIME:(\d+)\]")
 _ANSWER = re.compile(r"ok|error:(\d+)")
 _CODES = {name: code for code, (name, _) in ERRORS.items()}
+
+
+def is_relied_on(line: str, code: int) -> bool:
+    """Whether later lines would go wrong without this one, which was refused with that code."""
+    line = re.sub(r"^N[ \d]*|\(.*?\)|;.*", "", line.upper()).strip()
+    if line.startswith("$"):
+        return line.startswith(("$Q=", "$H", "$C"))
+    return code != BAD_CHECKSUM and (code != UNSUPPORTED or bool(re.search("[GXYZ]", line)))
 
 
 def is_banner(line: str) -> bool:
@@ -97,6 +114,18 @@ def parse_identity(line: str) -> Identity | None:
 def parse_status(line: str) -> StatusReport | None:
     found = _STATUS.search(line)
     return StatusReport(found[1], tuple(map(float, found[2].split(",")))) if found else None
+
+
+def parse_frame(line: str) -> tuple[float, ...] | None:
+    """Each servo's pulse in a frame of a dry run."""
+    found = _FRAME.search(line)
+    return tuple(map(float, found[1].split(","))) if found else None
+
+
+def parse_runtime(text: str) -> int:
+    """From the answer to `$V`."""
+    found = _RUNTIME.search(text)
+    return int(found[1]) if found else 1
 
 
 def parse_debug(line: str) -> DebugLine | None:

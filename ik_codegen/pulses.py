@@ -1,5 +1,7 @@
 """Between joint values and servo pulses."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from ik_codegen.angles import Floats
@@ -17,13 +19,18 @@ def value_of(servo: Servo, pulse: Floats | float) -> Floats:
     return np.asarray(np.interp(pulse, pulses, values))
 
 
+@lru_cache(maxsize=32)
+def _coupling(arm: Arm) -> Floats:
+    return JointSpace(arm).coupling
+
+
 def to_pulses(arm: Arm, joints: Floats | tuple[float, ...]) -> Floats:
     """Each joint's pulse in µs, for one row of joints or many."""
-    values = np.asarray(joints) @ JointSpace(arm).coupling.T
+    values = np.asarray(joints) @ _coupling(arm).T
     return np.stack([pulse_of(joint, values[..., i]) for i, joint in enumerate(arm.joints)], -1)
 
 
 def to_joints(arm: Arm, pulses: Floats) -> Floats:
     """Where those pulses put the joints."""
     values = np.stack([value_of(joint, pulses[..., i]) for i, joint in enumerate(arm.joints)], -1)
-    return np.asarray(values @ np.linalg.inv(JointSpace(arm).coupling).T)
+    return np.asarray(values @ np.linalg.inv(_coupling(arm)).T)

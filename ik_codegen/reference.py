@@ -18,6 +18,7 @@ from ik_codegen.pulses import to_pulses
 MAX_ANGLE = 3600.0  # beyond it a target's angle is taken for a mistake
 _MAX_LENGTH = 1e15  # keeps squares finite
 _BATCH = 1000  # poses whose edges are solved together
+_GRAZE = 1e-6  # of reach: rounding must not refuse a joint that lies on the floor
 _TIE = 1e-6  # degrees within which two free angles are equally near
 
 
@@ -90,6 +91,17 @@ class Solver:
         status = np.where(bad, Status.BAD_TARGET, np.where(below, Status.BELOW_FLOOR, Status.OK))
         return np.clip(np.nan_to_num(poses), -_MAX_LENGTH, _MAX_LENGTH), status
 
+    def clears_floor(self, joints: Floats, slack: float = 0.0) -> NDArray[np.bool_]:
+        """Whether the elbow and the wrist do, within `slack` mm. `screen` minds the tool."""
+        clear = np.full(joints.shape[:-1], True)
+        for depth in self.kind.joint_depths(joints).values():
+            clear &= depth <= slack + _GRAZE * self.kind.reach
+        return clear
+
+    def allows(self, joints: Floats) -> NDArray[np.bool_]:
+        """Whether a solution keeps every limit, and its joints above the floor."""
+        return self.space.fits(joints) & self.clears_floor(joints)
+
     def solve(self, poses: Floats, free: bool = False) -> Answers:
         """The first solution that fits. With `free`, A is only the preferred angle."""
         poses, screened = self.screen(poses)
@@ -109,13 +121,15 @@ class Solver:
             rows = np.flatnonzero((status != Status.OK) & (branch.miss == 0))
             found = self.space.shifted(branch.joints[rows])
             fits = self.space.fits(found)
-            better = fits | (status[rows] != Status.JOINT_LIMIT)
+            verdict = np.where(self.clears_floor(found), Status.OK, Status.BELOW_FLOOR)
+            verdict = np.where(fits, verdict, Status.JOINT_LIMIT)
+            better = _merit(verdict) > _merit(status[rows])
             joints[rows[better]] = np.where(fits[:, None], self.space.clipped(found), found)[better]
-            status[rows] = np.where(fits, Status.OK, Status.JOINT_LIMIT)
+            status[rows[better]] = verdict[better]
         return Answers(status, joints, poses, miss)
 
     def _try_edges(self, answers: Answers, rows: NDArray[np.int_]) -> None:
-        """Takes the nearest edge that fits; failing that, a joint limit is the better reason."""
+        """Takes the nearest edge that fits; failing that, the one that comes nearest to it."""
         wanted = answers.poses[rows]
         edges = self.kind.edge_angles(wanted, self.home)
         if not edges or not len(rows):
@@ -129,8 +143,9 @@ class Solver:
         status[exists] = tried.status
         distance = np.where(status == Status.OK, abs(angles - wanted[:, 3]), np.inf)
         nearest = distance.min(axis=0)
-        limited = (status == Status.JOINT_LIMIT) & (answers.status[rows] != Status.JOINT_LIMIT)
-        usable = np.where(np.isfinite(nearest), distance <= nearest + _TIE, limited)
+        merit = _merit(status)
+        better = (merit == merit.max(axis=0)) & (merit > _merit(answers.status[rows]))
+        usable = np.where(np.isfinite(nearest), distance <= nearest + _TIE, better)
         found = np.flatnonzero(usable.any(axis=0))
         attempts = exists.cumsum().reshape(angles.shape)[usable.argmax(axis=0)[found], found] - 1
         answers.status[rows[found]] = tried.status[attempts]
@@ -144,13 +159,17 @@ class Solver:
             cause = f"not a target: values must be finite, and angles within ±{MAX_ANGLE:g}°"
         elif status is Status.BELOW_FLOOR:
             depth = (self.arm.geometry.floor or 0) - answers.poses[row, 2]
-            cause = f"below the floor by {depth:.4g} mm"
+            if depth > ROUNDING:
+                return Unreachable(status, f"below the floor by {depth:.4g} mm")
+            depths = self.kind.joint_depths(answers.joints[row])
+            depth, name = max((float(depth), name) for name, depth in depths.items())
+            cause = f"below the floor: the {name} would be {depth:.4g} mm under it"
         elif status is Status.JOINT_LIMIT:
             cause = f"joint limit: {self.space.breach(answers.joints[row])}"
         else:
             cause = "too far" if status is Status.TOO_FAR else "too close"
             cause += f" by {abs(answers.miss[row]):.4g} mm"
-        if free and status in (Status.TOO_FAR, Status.TOO_CLOSE, Status.JOINT_LIMIT):
+        if free and status is not Status.BAD_TARGET:
             cause += f" at a tool angle of {answers.poses[row, 3]:.4g}°, and no other angle fits"
         return Unreachable(status, cause)
 
@@ -162,6 +181,15 @@ class Solver:
             if branch.miss[0] == 0 and not any(np.allclose(joints, one) for one in found):
                 found.append(joints)
         return found
+
+
+def _merit(status: NDArray[np.int_]) -> NDArray[np.int_]:
+    """How far a solution gets: into reach, within the limits, and above the floor.
+
+    Of several that fail, the one that gets furthest gives the reason.
+    """
+    stages = (Status.JOINT_LIMIT, Status.BELOW_FLOOR, Status.OK)
+    return np.asarray(sum(rank * (status == stage) for rank, stage in enumerate(stages, 1)))
 
 
 def _check_arguments(arm: object, values: Sequence[object]) -> None:

@@ -46,6 +46,7 @@ class Robot:
         with ExitStack() as connection:
             control = connection.enter_context(Control.guarded(find_port(port)))
             control.require(arm)
+            control.joints()  # is answered once the arm has glided home from the reset
             return cls(arm, control, connection.pop_all())
 
     def close(self) -> None:

@@ -64,5 +64,6 @@ def _take(mover: Mover, place: Place, angle: float, step: Step) -> tuple[Place, 
         angle = float(pose[3])
     if step.action == "line":
         return mover.follow(place, Path(place.pose, pose), free), angle
-    pose[3] = angle
+    if not arm.motion.keeps_solution:
+        pose[3] = angle
     return mover.move(place, pose, free), angle

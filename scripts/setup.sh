@@ -28,7 +28,7 @@ wanted_packages() {
   echo gcc-avr avr-libc arduino-core-avr avrdude gcc libc6-dev libsimavr-dev
   python3 -c 'import ensurepip' 2>/dev/null || echo python3 python3-venv ca-certificates
   [ -n "$extra" ] || return 0
-  echo g++ arduino-builder printcore
+  echo g++ arduino-builder printcore bcnc xvfb xauth
   echo gcc-arm-none-eabi libnewlib-arm-none-eabi libstdc++-arm-none-eabi-dev
   if has chromedriver; then
     return

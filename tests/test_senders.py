@@ -1,5 +1,7 @@
 """Other people's G-code senders, unchanged, on a sketch built as the Arduino IDE builds it."""
 
+import os
+import signal
 import subprocess
 import sys
 from collections import defaultdict
@@ -13,7 +15,7 @@ from ik_codegen.gcode import read_program
 from ik_codegen.job import Job
 from ik_codegen.pipeline import virtual_board
 from tests.support.arms import preset
-from tests.support.drawing import assert_drew, frames_of
+from tests.support.drawing import assert_drew, frames_of, tool_of
 from tests.support.firmware import built_by_ide
 from tests.support.processes import eventually
 
@@ -91,3 +93,32 @@ def test_grbl_streamer(sim, drawing):
     assert len(events["on_processed_command"]) == grbl.buffer_size > 80
     assert max(events["on_rx_buffer_percent"]) > (70,)  # it did keep the buffer full
     assert_drew(ARM, frames_of(ARM, sim), STROKES)
+
+
+def test_after_a_refusal_nothing_that_bcnc_sent_ahead_moves(ide_build, tmp_path):
+    """The refused line would have lifted the pen, and those after it would draw a stray line."""
+    lines = ["G21 G90 F1800", "G0 X-20 Y90", "G1 Z0", "G1 X20 Y90", "G0 X0 Y170 Z5", "G0 X0 Y140"]
+    (tmp_path / "job.nc").write_text("\n".join([*lines, "G1 X30 Y140", "G0 Z5", ""]))
+    with virtual_board(ARM, ide_build, realtime=True) as sim:
+        # It connects and runs by itself, and neither looks for updates nor serves its pendant.
+        (tmp_path / ".bCNC").write_text(
+            "[bCNC]\nlastcheck = 1\ncheckinterval = 0\n"
+            f"[Connection]\nport = {sim.port}\nopenserial = 1\npendant = 0\nerrorreport = 0\n"
+        )
+        command = ["xvfb-run", "--auto-servernum", "bCNC", "--run", "job.nc"]
+        home = {"HOME": str(tmp_path), "PATH": "/usr/bin:/bin"}  # with the system's Python
+        with subprocess.Popen(command, cwd=tmp_path, env=home, start_new_session=True) as bcnc:
+            frames = []
+
+            def has_drawn():
+                assert bcnc.poll() is None
+                frames.extend(frames_of(ARM, sim, 0.5))
+                return abs(tool_of(ARM, np.array(frames[-1:])) - (20 + 90j)).min() < 0.3
+
+            try:
+                eventually(has_drawn)
+                frames.extend(frames_of(ARM, sim, 4))
+            finally:
+                os.killpg(bcnc.pid, signal.SIGTERM)
+    assert_drew(ARM, np.array(frames), [[-20 + 90j, 20 + 90j]])
+    assert tool_of(ARM, np.array(frames))[-1] == pytest.approx(20 + 90j, abs=0.3)

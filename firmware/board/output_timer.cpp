@@ -26,13 +26,17 @@ struct Pin {
   uint8_t mask;
 };
 
-Pin pins[kServoCount];
-uint16_t next[kServoCount], widths[kServoCount];
+// With the initialised variables, at the far end of RAM from the stack: these keep the arm still
+// after an overflow.
+#define IK_SHELTERED __attribute__((section(".data.servos")))
+
+IK_SHELTERED Pin pins[kServoCount];
+IK_SHELTERED uint16_t next[kServoCount], widths[kServoCount];
 Shared<bool> due;
 
-uint8_t servo;       // whose pulse is under way, or kServoCount between frames
-uint16_t edge;       // the count at which the next thing happens
-uint16_t frameLeft;  // from then
+IK_SHELTERED uint8_t servo;       // whose pulse is under way, or kServoCount between frames
+IK_SHELTERED uint16_t edge;       // the count at which the next thing happens
+IK_SHELTERED uint16_t frameLeft;  // from then
 
 // Writes the port a fixed number of cycles after the timer reaches `edge`.
 IK_NOINLINE void writeAtEdge(volatile uint8_t* port, uint8_t value) {

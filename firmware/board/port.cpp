@@ -4,6 +4,7 @@
 #include "../protocol/receiver.h"
 #include "board.h"
 #include "serial.h"
+#include "stack.h"
 
 // Senders keep 128 bytes in flight, and an AVR's Serial holds 64: 5 ms' worth. An interrupt
 // empties it every millisecond, whatever the sketch is doing. USB and larger chips hold enough.
@@ -28,8 +29,7 @@ void drain() {
 
 #ifdef IK_DRAIN_BY_TIMER
 
-// Other interrupts stay on, so that no servo edge is delayed.
-IK_HANDLER(ik_drain, interrupt) {
+IK_NOINLINE void poll() {
   static Shared<bool> busy;
   if (busy) return;
   busy = true;
@@ -37,13 +37,17 @@ IK_HANDLER(ik_drain, interrupt) {
   busy = false;
 }
 
+// Other interrupts stay on, so that no servo edge is delayed.
+IK_HANDLER(ik_drain, interrupt) {
+  stack::require(0);  // the sketch's own code may have overflowed
+  poll();
+}
+
 IK_NOINLINE void begin() {
   IK_INSTALL(TIMER0_COMPB_vect, ik_drain);
   if (!OCR0B) OCR0B = 128;  // any value will do: the core runs this timer for millis()
   TIMSK0 |= _BV(OCIE0B);
 }
-
-void poll() {}
 
 #else
 

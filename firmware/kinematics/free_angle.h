@@ -1,8 +1,8 @@
 // A tool angle that the target leaves open.
 //
 // A point is reachable over stretches of tool angle, and a stretch ends at an edge: the elbow is
-// straight or folded, or a limit is met. When the wanted angle does not fit, the nearest one that
-// does is therefore on an edge, and each edge has a closed form.
+// straight or folded, or a limit or the floor is met. When the wanted angle does not fit, the
+// nearest one that does is therefore on an edge, and each edge has a closed form.
 #pragma once
 
 #include "solve.h"
@@ -25,6 +25,17 @@ struct Trio {
   Angle crook;  // of the second link past its joint's zero
   const Edge* edges;
   uint8_t edgeCount;
+  uint8_t floorEdgeCount;  // the first ones, which put the wrist on the floor
+};
+
+// A target in the plane of those links.
+struct Plane {
+  Point tip;
+  Angle wanted;
+  bool mirrored;      // the tool angle runs against the plane's
+  uint8_t branch;     // of a positive bend
+  Length aboveFloor;  // the tip
+  Joints joints;      // with the others set
 };
 
 class AngleSearch {
@@ -38,26 +49,24 @@ class AngleSearch {
 
   // Finds the solution whose angle is nearest pose.a, and puts that angle there.
   Status run(Pose& pose);
-  uint8_t branch() const { return branch_; }
 
   const Joints& rest() const { return rest_; }
 
   // A solution whose tool angle is `turn` past the wanted one. It may be shifted by whole turns.
   void offer(Joints& joints, Angle turn, uint8_t branch);
 
-  // The solutions on every edge that reach `tip`, with the other joints as in `joints`.
-  // `branch` is that of a positive bend, and the wanted angle is in the links' plane.
-  void offerTrio(const Trio& trio, Point tip, Angle wanted, bool mirrored, uint8_t branch,
-                 Joints& joints);
+  // The solutions on every edge.
+  void offerTrio(const Trio& trio, Plane& plane);
 
  private:
+  void offerEdge(const Trio& trio, const Edge& edge, Plane& plane);
   void scan(Pose& pose);
 
   const Joints& rest_;
   Joints& best_;
   const Scope scope_;
   Status status_;
-  Angle turn_ = kTurn;
+  Angle turn_, size_ = kTurn;  // of the best so far
   uint8_t branch_ = 0;
 };
 

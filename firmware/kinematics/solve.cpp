@@ -12,6 +12,8 @@ void (*duringLongSearch)();
 namespace {
 
 constexpr float kMaxAngle = 3600;
+// Rounding cannot tell which way an almost straight elbow bends, so it counts as the preferred one.
+constexpr int32_t kSameBranch = deg(4);
 
 // Unrolled, where the compiler would copy a byte at a time.
 template <uint8_t count>
@@ -60,12 +62,11 @@ Status solve(const Pose& pose, Joints& joints) {
     }
     shiftIntoRange(found);
     const uint8_t joint = enforceLimits(found);
-    if (joint == kNoJoint) {
+    if (joint == kNoJoint && jointsClearFloor(found)) {
       copyFirst<kServoCount>(found, joints);
       return Status::Ok;
     }
-    if (refusal != Status::JointLimit) limitingJoint = joint;
-    refusal = Status::JointLimit;
+    noteFailure(joint, refusal);
   }
   return explained(pose, refusal);
 }
@@ -73,7 +74,7 @@ Status solve(const Pose& pose, Joints& joints) {
 Status solveTarget(Pose& pose, ToolAngle angle, Joints& joints) {
   const Status given = solve(pose, joints);
   if (!kFreeAngle || angle == ToolAngle::Given || given == Status::Ok ||
-      given == Status::BelowFloor || given == Status::BadTarget) {
+      given == Status::BadTarget || screen(pose) != Status::Ok) {
     return given;
   }
   const Joints home = homeJoints();
@@ -89,7 +90,12 @@ IK_NOINLINE bool solveBranch(const Pose& pose, uint8_t branch, const Joints& nea
   joints = near;
   if (candidate(pose, branch, joints) != Status::Ok) return false;
   shiftNear(joints, near);
-  return enforceLimits(joints) == kNoJoint;
+  if (enforceLimits(joints) != kNoJoint) {
+    if (!kKeepsSolution) return false;  // only a rapid move can go the long way round
+    shiftIntoRange(joints);
+    if (enforceLimits(joints) != kNoJoint) return false;
+  }
+  return jointsClearFloor(joints);
 }
 
 namespace {
@@ -119,18 +125,32 @@ bool solveNear(Pose& pose, ToolAngle angle, const Joints& near, uint8_t& branch,
   if (!kFreeAngle || angle == ToolAngle::Given) return false;
   AngleSearch search(near, AngleSearch::Nearby, Status::TooFar, joints);
   if (search.run(pose) != Status::Ok) return false;
-  branch = search.branch();
+  branch = branchOf(pose, joints);
   return true;
 }
 
-IK_NOINLINE uint8_t branchOf(const Pose& pose, const Joints& joints) {
+Status solveNearest(Pose& pose, ToolAngle angle, const Joints& near, uint8_t branch,
+                    Joints& joints) {
+  // Just past a singular pose the same branch is half a turn away, and another one goes on.
+  constexpr int32_t kHalfWayRound = deg(90);
+  const bool keeps = screen(pose) == Status::Ok && solveBranch(pose, branch, near, joints);
+  if (keeps && largestStep(near, joints) <= kHalfWayRound) return Status::Ok;
+  Joints found;
+  if (solveNear(pose, angle, near, branch, found)) {
+    joints = found;
+    return Status::Ok;
+  }
+  return keeps ? Status::Ok : solveTarget(pose, angle, joints);
+}
+
+uint8_t branchOf(const Pose& pose, const Joints& joints) {
   uint8_t branch = 0;
   Joints found;
-  nearestBranch(pose, joints, deg(0.5f), branch, found);
+  nearestBranch(pose, joints, kSameBranch, branch, found);
   return branch;
 }
 
-void shiftNear(Joints& joints, const Joints& near) {
+IK_NOINLINE void shiftNear(Joints& joints, const Joints& near) {
   for (uint8_t i = 0; i < kJointCount; ++i) {
     if (!isSlide(i)) joints.raw[i] = wrapped(joints.raw[i], near.raw[i]);
   }
@@ -145,7 +165,7 @@ IK_NOINLINE int32_t largestStep(const Joints& from, const Joints& to) {
   return largest;
 }
 
-void blend(const Joints& from, const Joints& to, float fraction, Joints& result) {
+IK_NOINLINE void blend(const Joints& from, const Joints& to, float fraction, Joints& result) {
   for (uint8_t i = 0; i < kServoCount; ++i) {
     result.raw[i] = from.raw[i] + times(fraction, to.raw[i] - from.raw[i]);
   }

@@ -21,6 +21,15 @@ void shiftIntoRange(Joints& joints);
 constexpr uint8_t kNoJoint = 0xFF;
 uint8_t enforceLimits(Joints& joints);
 
+// How far the elbow or the wrist is under the floor. Defined only if kFloorHoldsJoints.
+Length jointDepth(const Joints& joints);
+
+// Rounding must not refuse a joint that lies on the floor, and a move may graze it by a bit more.
+constexpr Length kFloorRounding = 6, kFloorGraze = 9;
+IK_INLINE bool jointsClearFloor(const Joints& joints, Length slack = kFloorRounding) {
+  return !kFloorHoldsJoints || jointDepth(joints) <= slack;
+}
+
 struct Range {
   IK_INLINE void atLeast(int32_t value) { low = value > low ? value : low; }
   IK_INLINE void atMost(int32_t value) { high = value < high ? value : high; }

@@ -8,10 +8,10 @@ Travel toTravel(float value) {
   return scaledLong(value, uint32_t(kScaleFactor) << 16, kScaleExponent - 15);
 }
 
-float toMm(Length length) { return length * (1 / kLengthsPerMm); }
+IK_NOINLINE float toMm(Length length) { return length * (1 / kLengthsPerMm); }
 
 float Joints::operator[](uint8_t joint) const {
-  return raw[joint] * (isSlide(joint) ? 1 / kTravelsPerMm : 1 / kAnglesPerDegree);
+  return isSlide(joint) ? raw[joint] * (1 / kTravelsPerMm) : toDegrees(raw[joint]);
 }
 
 void Joints::set(uint8_t joint, float value) {

@@ -38,6 +38,10 @@ int32_t toFixed(float value) {
 
 Angle toAngle(float value) { return scaledLong(value, kAnglesPerDegree * 8192, -13); }
 
+IK_NOINLINE float toDegrees(Angle angle) { return angle * (1 / kAnglesPerDegree); }
+
+Point minus(Point a, Point b) { return {minus(a.x, b.x), minus(a.y, b.y)}; }
+
 int32_t squaredLength(Point point) { return squareOf(point.x) + squareOf(point.y); }
 
 uint16_t root(uint32_t n) { return n ? squareRoot(n, kRoots) : 0; }
@@ -66,7 +70,7 @@ Point polar(Length length, Angle angle) {
   return byQuarters({x, y}, length < 0 ? quadrant + 2 : quadrant);
 }
 
-void extend(Point& point, Length length, Angle angle) {
+IK_NOINLINE void extend(Point& point, Length length, Angle angle) {
   const Point step = polar(length, angle);
   point.x += step.x;
   point.y += step.y;

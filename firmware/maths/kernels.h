@@ -40,7 +40,7 @@ int32_t toFixed(float value);
 
 // From degrees below 4096, within 0.5 + 1e-6 of the result.
 Angle toAngle(float value);
-inline float toDegrees(Angle angle) { return angle * (1 / kAnglesPerDegree); }
+float toDegrees(Angle angle);
 
 // Shifted by whole turns into (centre − 180°, centre + 180°].
 IK_INLINE Angle wrapped(Angle angle, Angle centre = 0) {
@@ -59,7 +59,7 @@ IK_INLINE Length minus(Length a, Length b) {
   return difference;
 }
 
-IK_INLINE Point minus(Point a, Point b) { return {minus(a.x, b.x), minus(a.y, b.y)}; }
+Point minus(Point a, Point b);
 
 // x² + y², exact.
 int32_t squaredLength(Point point);

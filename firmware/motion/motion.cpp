@@ -1,6 +1,8 @@
 #include "motion.h"
 
 #include "../board/board.h"
+#include "../board/stack.h"
+#include "memory.h"
 #include "servos.h"
 
 namespace ik {
@@ -17,93 +19,118 @@ enum class Pending : uint8_t { Nothing, JointMove, Path };
 enum class Grip : uint8_t { Nothing, Before, After };
 Pending pending;
 Grip pendingGrip;
-int32_t queuedGrip;  // at the end of what the planner has
-float pace;          // the seconds of a joint move, or the speed along a path
+float pace;  // the seconds of a joint move, or the speed along a path
 Path path;
 Walker walker;
 
 Place last{};  // the end of what has been accepted
-Joints now;
 
-Status power = Status::ServosOff;
+using machine::brakes;
+using machine::Event;
+using machine::readiness;
+using memory::kept;
+
+bool hasBegun;
+bool dryFrameIsDue;
 uint16_t frames;
-Shared<bool> held, stopping, frozen;
 
 bool hasRunFor(uint16_t count) { return frames >= count; }
 
-IK_NOINLINE void settle(const Joints& joints, Place& place) {
-  place.joints = joints;
-  place.pose = forward(joints);
-  if (kHasFloor && place.pose.z < kFloor) place.pose.z = kFloor;
-  place.branch = branchOf(place.pose, joints);
+bool isHome(const Joints& joints, uint8_t servos) {
+  const Joints home = homeJoints();
+  return !memcmp(&home, &joints, servos * sizeof *joints.raw);
+}
+
+// Makes those joints the destination.
+IK_NOINLINE void settle(const Joints& joints) {
+  stack::require(stack::kForOneSolution);
+  last.joints = joints;
+  last.pose = forward(joints);
+  if (kHasFloor) raiseTo(last.pose.z, kFloor);
+  if (isHome(joints, kJointCount)) copyFromFlash(kHomePose, last.pose);
+  last.branch = branchOf(last.pose, joints);
+}
+
+IK_NOINLINE void emptyQueue() {
+  planner::restart(last);
+  pending = Pending::Nothing;
+  pendingGrip = Grip::Nothing;
 }
 
 void forgetMoves() {
   if (!isIdle()) {
-    settle(now, last);
-    if (kAxisCount > 3) planner::restoreAngles(now, last.pose);
+    settle(joints());
+    if (kAxisCount > 3) planner::restoreAngles(joints(), last.pose);
   }
-  if (kHasGripper) queuedGrip = last.joints.raw[kGripper];
-  planner::restart(last);
-  pending = Pending::Nothing;
-  pendingGrip = Grip::Nothing;
+  emptyQueue();
+}
+
+// With nothing queued, where the servos are.
+IK_NOINLINE void startOver() {
+  kept.played = kept.sent;
+  settle(joints());
+  emptyQueue();
+}
+
+IK_NOINLINE bool playFrame() {
+  return !brakes.freeze && planner::advance(brakes.hold || brakes.stop, kept.played.joints);
 }
 
 void sendFrame() {
   uint16_t steps[kServoCount];
   for (uint8_t i = 0; i < kServoCount; ++i) {
     const bool started = hasRunFor(i * kStaggerFrames);
-    steps[i] = power == Status::Ok && started ? stepsOf(i, now) : 0;
+    steps[i] = machine::isPowered() && started ? stepsOf(i, kept.sent.joints) : 0;
   }
-  if (!output::write(steps)) power = Status::NoAnswer;
+  if (!output::write(steps)) machine::handle(Event::OutputFailed);
 }
 
 IK_NOINLINE void feed() {
   if (planner::isFull()) return;
   if (kHasGripper && (pendingGrip == Grip::Before ||
                       (pendingGrip == Grip::After && pending == Pending::Nothing))) {
-    queuedGrip = last.joints.raw[kGripper];
-    planner::addGrip(queuedGrip);
+    planner::addGrip(last.joints.raw[kGripper]);
     pendingGrip = Grip::Nothing;
     return;
   }
-  if (pending == Pending::Nothing) return;
-  float length = 0;
-  if (pending == Pending::Path) walker.step(path, length);  // as it went when it was checked
-  Place next = pending == Pending::Path ? walker.place() : last;
-  if (kHasGripper) next.joints.raw[kGripper] = queuedGrip;
-  if (pending == Pending::JointMove) planner::addJointMove(next, pace);
-  if (length > 0) planner::addPiece(next, length, pace);
-  if (pending == Pending::JointMove || walker.finished()) pending = Pending::Nothing;
+  if (pending == Pending::JointMove) {
+    planner::addJointMove(last, pace);
+  } else if (pending == Pending::Path) {
+    Piece piece;
+    piece.length = 0;
+    walker.step(path, &piece);  // as it went when it was checked
+    if (piece.length > 0) planner::addPiece(walker.place(), piece, pace);
+    if (!walker.finished()) return;
+  }
+  pending = Pending::Nothing;
 }
 
-IK_NOINLINE float heightOnTheWay(const Joints& to, float fraction) {
-  Joints joints;
-  blend(last.joints, to, fraction, joints);
-  return forward(joints).z;
-}
-
-// A joint move swings the tool, and can dip under the floor between two good ends.
-bool clearsFloor(const Joints& to) {
-  constexpr float kLowest = kFloor - 3e-4f * kReach;
-  const int32_t samples = largestStep(last.joints, to) / deg(1) + 1;
-  for (int32_t sample = samples; sample > 0; --sample) {
-    if (heightOnTheWay(to, float(sample) / samples) < kLowest) return false;
+// A joint move swings the arm, and can dip under the floor between two good ends.
+IK_NOINLINE bool clearsFloor(const Joints& to) {
+  const float stride = 1 / (toDegrees(largestStep(last.joints, to)) + 1);
+  for (float fraction = 1; fraction > stride / 2; fraction -= stride) {
     service();
+    Joints joints;
+    blend(last.joints, to, fraction, joints);
+    if (isBelow(forward(joints).z, kFloor - 3e-4f * kReach) ||
+        !jointsClearFloor(joints, kFloorGraze)) {
+      return false;
+    }
   }
   return true;
 }
 
 bool walk(uint8_t branch) {
   walker.start(path, last, branch);
-  for (float length; !walker.finished(); service()) {
-    if (!walker.step(path, length)) return false;
+  for (; !walker.finished(); service()) {
+    if (!walker.step(path, nullptr)) return false;
   }
   return true;
 }
 
 IK_NOINLINE Status check(const Pose& pose) {
   Joints joints;
+  stack::require(stack::kForSolving);
   return solve(pose, joints, path.angle());
 }
 
@@ -116,10 +143,10 @@ IK_NOINLINE void startWalking(uint8_t branch) {
 }
 
 IK_NOINLINE Status acceptPath(float speed) {
-  if (power != Status::Ok) return power;
+  if (readiness() != Status::Ok) return readiness();
   if (!(speed > 0)) return Status::BadTarget;
   const Status end = check(path.end());
-  if (end != Status::Ok || path.length() < 1e-6f) return end;
+  if (end != Status::Ok || isBelow(path.length(), 1e-6f)) return end;
   uint8_t branch = last.branch;
   if (!walk(branch)) {
     const Status why = check(walker.place().pose);
@@ -137,50 +164,74 @@ IK_NOINLINE Status acceptPath(float speed) {
 
 }  // namespace
 
-IK_NOINLINE void begin() {
+IK_NOINLINE void prepare() {
+  if (duringLongSearch) return;
   duringLongSearch = service;
-  now = homeJoints();
-  settle(now, last);
-  copyFromFlash(kHomePose, last.pose);
-  planner::restart(last);
+  memory::recall();
+  startOver();
+}
+
+IK_NOINLINE void begin() {
+  prepare();
+  hasBegun = true;
   forgetMoves();
   powerOn();
+  if (isHome(joints(), kServoCount) || home() != Status::Ok) return;
+  grip(kOpen, false);  // first, so that a pen draws nothing on the way
+  feed();
+  feed();
+  machine::handle(Event::HomingStarted);
 }
 
 void service() {
-  if (power != Status::Ok) return;
-  if (kHasPowerPin) supply::set(hasRunFor(kSoftStartFrames) ? supply::On : supply::Pulsed);
+  stack::require(stack::kForFrame);
+  const bool powered = machine::isPowered();
+  if (kHasPowerPin && powered)
+    supply::set(hasRunFor(kSoftStartFrames) ? supply::On : supply::Pulsed);
   if (!output::isDue()) return;
-  if (frames < UINT16_MAX) ++frames;
-  if (!frozen && hasRunFor(kStartFrames)) planner::advance(held || stopping, now);
-  sendFrame();
+  dryFrameIsDue = true;
+  if (powered && !++frames) frames = 0xFF00;
+  if (!machine::isDryRun()) {
+    if (powered && hasRunFor(kStartFrames)) playFrame();
+    memory::commit();
+  }
+  if (powered) sendFrame();
 }
 
 void update() {
+  prepare();
   service();
-  if (power != Status::Ok || (stopping && !planner::isMoving())) {
+  const bool hasFallen = !machine::isPowered() && !machine::isDryRun();
+  if (hasFallen || (brakes.stop && !planner::isMoving())) {
     forgetMoves();
-    stopping = false;
+    brakes.stop = false;
   }
   feed();
+  if (isIdle()) machine::handle(Event::CameToRest);
 }
 
-bool isReady() { return pending == Pending::Nothing && pendingGrip == Grip::Nothing && !stopping; }
+bool isReady() {
+  return pending == Pending::Nothing && pendingGrip == Grip::Nothing && !brakes.stop;
+}
 
 bool isIdle() {
   return pending == Pending::Nothing && pendingGrip == Grip::Nothing && planner::isEmpty();
 }
 
-Status readiness() { return power; }
+Status aim(Pose& pose, ToolAngle angle, Joints& joints) {
+  stack::require(stack::kForSolving);
+  return kKeepsSolution ? solveNearest(pose, angle, last.joints, last.branch, joints)
+                        : solveTarget(pose, angle, joints);
+}
 
 IK_NOINLINE Status moveJoints(const Joints& joints) {
-  if (power != Status::Ok) return power;
+  if (readiness() != Status::Ok) return readiness();
   Joints to = joints;
   if (kHasGripper) to.raw[kGripper] = last.joints.raw[kGripper];
   limitingJoint = enforceLimits(to);
   if (limitingJoint != kNoJoint) return Status::JointLimit;
   if (kHasFloor && !clearsFloor(to)) return Status::BelowFloor;
-  settle(to, last);
+  settle(to);
   pace = 0;
   pending = Pending::JointMove;
   return Status::Ok;
@@ -196,26 +247,22 @@ Status moveTo(const Pose& pose, const Joints& joints) {
   return status;
 }
 
-IK_NOINLINE Status home() {
-  const Status status = moveJoints(homeJoints());
-  if (status == Status::Ok) copyFromFlash(kHomePose, last.pose);
-  return status;
-}
+IK_NOINLINE Status home() { return moveJoints(homeJoints()); }
 
 Status line(const Pose& pose, ToolAngle angle, float speed) {
   path.setLine(last.pose, pose, angle);
   return acceptPath(speed);
 }
 
-Status arc(const Pose& pose, ToolAngle angle, float speed, float i, float j, Turn turn) {
+Status arc(const Pose& pose, ToolAngle angle, float speed, const Bend& how) {
   path.setLine(last.pose, pose, angle);
-  return path.bend(i, j, turn) ? acceptPath(speed) : Status::BadTarget;
+  return path.bend(how) ? acceptPath(speed) : Status::BadTarget;
 }
 
 Status wait(float seconds) {
-  if (!(seconds >= 0 && seconds <= kLongestWait)) return Status::BadTarget;
-  if (seconds == 0) return Status::Ok;
-  if (power != Status::Ok) return power;
+  if (isWithin(seconds, 0)) return Status::Ok;
+  if (bitsOf(seconds) > bitsOf(kLongestWait)) return Status::BadTarget;  // as is any under 0
+  if (readiness() != Status::Ok) return readiness();
   pace = seconds;
   pending = Pending::JointMove;
   return Status::Ok;
@@ -223,7 +270,7 @@ Status wait(float seconds) {
 
 Status checkGrip(float degrees) {
   if (!kHasGripper) return Status::Ok;
-  if (power != Status::Ok) return power;
+  if (readiness() != Status::Ok) return readiness();
   if (degrees >= kGripperLow && degrees <= kGripperHigh) return Status::Ok;
   limitingJoint = kGripper;
   return Status::JointLimit;
@@ -234,40 +281,58 @@ void grip(float degrees, bool after) {
   if (pendingGrip == Grip::Before) after = false;  // the line's own grip came first
   last.joints.raw[kGripper] = toAngle(degrees);
   pendingGrip = after ? Grip::After : Grip::Before;
-  if (last.joints.raw[kGripper] == queuedGrip) pendingGrip = Grip::Nothing;
+  if (last.joints.raw[kGripper] == planner::lastGrip()) pendingGrip = Grip::Nothing;
 }
 
-void hold() { held = true; }
-void resume() { held = false; }
-void stop() { stopping = true; }
-void freeze() { frozen = true; }
-bool isHeld() { return held; }
-
 void reset() {
-  forgetMoves();
-  stopping = false;
-  frozen = false;
+  if (machine::isDryRun()) {
+    startOver();
+  } else {
+    forgetMoves();
+  }
+  brakes.stop = false;
+  brakes.freeze = false;
+  machine::handle(Event::Reset);
 }
 
 Status powerOn() {
-  if (power == Status::Ok) return power;
-  frames = 0;
-  power = output::begin() ? Status::Ok : Status::NoAnswer;
-  if (power == Status::Ok) sendFrame();
-  return power;
+  if (!hasBegun) {
+    begin();
+  } else if (machine::isPowered() || machine::isDryRun()) {
+    machine::handle(Event::PoweredOn);
+  } else {
+    frames = 0;
+    machine::handle(output::begin() ? Event::PoweredOn : Event::OutputFailed);
+    if (machine::isPowered()) sendFrame();
+  }
+  return machine::hasNoAnswer() ? Status::NoAnswer : Status::Ok;
 }
 
 void powerOff() {
-  power = Status::ServosOff;
+  machine::handle(Event::PoweredOff);
+  if (machine::isDryRun()) return;
   forgetMoves();
   sendFrame();
   if (kHasPowerPin) supply::set(supply::Off);
 }
 
+Status startDryRun() {
+  if (!hasBegun) return Status::ServosOff;  // there is no frame clock
+  if (machine::state() == State::Alarm) return Status::Locked;
+  machine::handle(Event::DryRunStarted);
+  return Status::Ok;
+}
+
+bool playDryFrame(bool paced) {
+  if (paced && !dryFrameIsDue) return false;
+  dryFrameIsDue = false;
+  return playFrame();
+}
+
 const Place& destination() { return last; }
-const Joints& joints() { return now; }
-Pose position() { return isIdle() ? last.pose : forward(now); }
-uint16_t framesSincePowerOn() { return frames; }
+const Joints& joints() { return kept.played.joints; }
+Pose position() { return isIdle() ? last.pose : forward(joints()); }
+uint16_t frameCount() { return frames; }
 
 }  // namespace motion
 }  // namespace ik

@@ -1,6 +1,7 @@
 // The motion controller: it checks moves, queues them, and sends a pulse to each servo every frame.
 #pragma once
 
+#include "machine.h"
 #include "planner.h"
 
 namespace ik {
@@ -11,6 +12,10 @@ constexpr float kLongestWait = 3600;
 // Defined by the generated limits.cpp.
 extern const Pose kHomePose IK_FLASH;
 
+// Finds out where the arm is, the first time. Everything else here needs that.
+void prepare();
+
+// Starts the servos where they are, and glides home from there.
 void begin();
 
 // Computes the next frame if one is due. Anything that takes long calls this as it goes.
@@ -23,37 +28,35 @@ void update();
 bool isReady();
 bool isIdle();
 
-// Ok, or why the servos cannot move.
-Status readiness();
-inline bool hasAlarm() { return kOutputCanFail && readiness() == Status::NoAnswer; }
+// The joints for a rapid move to `pose`, which gets the tool angle that was chosen.
+Status aim(Pose& pose, ToolAngle angle, Joints& joints);
 
 Status moveTo(const Pose& pose, const Joints& joints);
 Status moveJoints(const Joints& joints);
 Status home();
 Status line(const Pose& pose, ToolAngle angle, float speed);
-Status arc(const Pose& pose, ToolAngle angle, float speed, float i, float j, Turn turn);
+Status arc(const Pose& pose, ToolAngle angle, float speed, const Bend& how);
 Status wait(float seconds);
 
 Status checkGrip(float degrees);
 // Before the move that was just accepted, or after it.
 void grip(float degrees, bool after);
 
-// These four are safe in an interrupt.
-void hold();
-void resume();
-void stop();    // brakes, then forgets what is queued
-void freeze();  // stands still at once, until reset()
-
+// Drops what is queued, and ends an alarm or a dry run.
 void reset();
-bool isHeld();
 
 Status powerOn();
 void powerOff();
 
+// From rest. Frames are then played only by playDryFrame(), and go nowhere.
+Status startDryRun();
+// False when there is none to play. `paced` keeps to the servos' frame rate.
+bool playDryFrame(bool paced);
+
 const Place& destination();  // of the moves accepted so far
 const Joints& joints();      // now
 Pose position();
-uint16_t framesSincePowerOn();  // stops at 65535
+uint16_t frameCount();  // since power-on; from 65280 only the low byte runs on
 
 }  // namespace motion
 }  // namespace ik

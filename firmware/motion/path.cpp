@@ -2,24 +2,50 @@
 
 #include <math.h>
 
+#include "../board/stack.h"
+
 namespace ik {
 namespace {
 
 constexpr float kStray = 5e-4f * kReach;      // of the tool from the path, within a piece
+constexpr float kRounding = 1e-4f * kReach;   // straying that says nothing about the piece
 constexpr float kSagitta = 2.5e-4f * kReach;  // of a piece of an arc
 constexpr float kFirstPiece = 0.06f * kReach;
 constexpr float kShortest = 1.0f / 16384;  // of reach, or radians of the tool's angle
-constexpr float kSamePoint = 0.001f;       // mm
+constexpr float kCircle = 6.2831853f;
+constexpr float kSamePoint = 0.001f;  // mm
 
-IK_NOINLINE float lengthOf(float x, float y) { return sqrtf(x * x + y * y); }
+// Its direction in radians, above 0 and up to a whole turn.
+float sweepTo(const float* way) {
+  const float scale = 32000 / lengthOf(way);
+  const Point point = {Length(toFixed(way[0] * scale)), Length(toFixed(way[1] * scale))};
+  // The kernel is too coarse for the sliver of a huge circle, whose angle is its own tangent.
+  const bool isSliver = point.x > 0 && uint16_t(point.y + 300) < 600;
+  const float sweep = isSliver ? way[1] / way[0] : direction(point) * (kCircle / kTurn);
+  return sweep > 0 ? sweep : sweep + kCircle;
+}
+
+// False near a singular pose, where rounding makes a solution jitter, and next to a limit.
+bool findBow(const Pose& wanted, uint8_t branch, const Joints& halfway, int8_t* bow) {
+  Joints exact;
+  if (!solveBranch(wanted, branch, halfway, exact) || largestStep(halfway, exact) > INT8_MAX) {
+    return false;
+  }
+  for (uint8_t i = 0; i < kJointCount; ++i) {
+    bow[i] = exact.raw[i] - halfway.raw[i];
+    exact.raw[i] += bow[i];
+  }
+  // A parabola stays between its ends and the point at twice its bow, and limits are linear.
+  return enforceLimits(exact) == kNoJoint;
+}
+
+float distanceTo(const Pose& wanted, const Joints& joints) {
+  Pose gap = forward(joints);
+  subtract(&gap.x, &wanted.x, 3, &gap.x);
+  return lengthOf(&gap.x, kFlat ? 2 : 3);
+}
 
 }  // namespace
-
-IK_NOINLINE void between(const float* from, const float* to, float fraction, Pose& pose) {
-  for (uint8_t axis = 0; axis < kAxisCount; ++axis) {
-    pose[axis] = from[axis] + fraction * (to[axis] - from[axis]);
-  }
-}
 
 IK_NOINLINE void Path::setLine(const Pose& from, const Pose& to, ToolAngle angle) {
   from_ = from;
@@ -29,48 +55,54 @@ IK_NOINLINE void Path::setLine(const Pose& from, const Pose& to, ToolAngle angle
   if (kFreeAngle && angle == ToolAngle::Free) to_.a = from.a;
   sweep_ = 0;
   longestPiece_ = 1;
-  if (kAxisCount > 3) degrees_ = 0;
-  for (uint8_t axis = 3; axis < kAxisCount; ++axis) {
-    degrees_ = fmaxf(degrees_, fabsf(to_[axis] - from_[axis]));
-  }
-  measure(lengthOf(to_.x - from_.x, to_.y - from_.y));
+  measure(0);
 }
 
-IK_NOINLINE bool Path::bend(float i, float j, Turn turn) {
-  const float dx = to_.x - from_.x, dy = to_.y - from_.y;
-  const float radius = lengthOf(i, j);
-  const float mismatch = fabsf(lengthOf(dx - i, dy - j) - radius);
+IK_NOINLINE bool Path::bend(const Bend& how) {
+  float chord[2];
+  subtract(&to_.x, &from_.x, 2, chord);
+  const float span = lengthOf(chord);
+  const bool clockwise = how.turn == Turn::Clockwise;
+  memcpy(centre_, how.centre, sizeof centre_);
+  if (how.byRadius) {
+    // The centre is on the chord's bisector.
+    if (!(span > kClosedChord) || span / 2 > fabsf(how.radius) + 0.005f) return false;
+    const float ratio = how.radius / span;
+    const float rise = sqrtf(fmaxf(ratio * ratio - 0.25f, 0));
+    addTurned(centre_, chord, 0.5f, clockwise == (ratio > 0) ? -rise : rise);
+  }
+  const float radius = lengthOf(centre_);
+  subtract(chord, centre_, 2, chord);  // now from the centre to the end
+  const float mismatch = fabsf(lengthOf(chord) - radius);
   if (!(radius > kSamePoint && mismatch <= fminf(0.05f + 0.001f * radius, 0.5f))) return false;
-  i_ = i;
-  j_ = j;
-  if (lengthOf(dx, dy) > kClosedChord) {
-    sweep_ = atan2f(j * dx - i * dy, radius * radius - i * dx - j * dy);
-  }
-  constexpr float kCircle = 6.2831853f;
-  if (turn == Turn::Clockwise) {
-    if (sweep_ >= 0) sweep_ -= kCircle;
-  } else if (sweep_ <= 0) {
-    sweep_ += kCircle;
-  }
-  longestPiece_ = fminf(sqrtf(8 * kSagitta / radius), 1) / fabsf(sweep_);
-  measure(sweep_ * radius);
+
+  float turned[2] = {};
+  addTurned(turned, chord, -centre_[0], centre_[1]);
+  if (clockwise) turned[1] = -turned[1];
+  const float sweep = span > kClosedChord ? sweepTo(turned) : kCircle;
+  sweep_ = clockwise ? -sweep : sweep;
+  longestPiece_ = fminf(sqrtf(8 * kSagitta / radius), 1) / sweep;
+  measure(sweep * radius);
   return true;
 }
 
-void Path::measure(float level) {
-  length_ = kFlat ? fabsf(level) : lengthOf(level, to_.z - from_.z);
-  if (kAxisCount > 3) length_ = fmaxf(length_, degrees_);
-}
-
-float Path::shortestPiece() const {
-  const float reaches = length_ * (1 / kReach);
-  return kShortest / (kAxisCount > 3 ? fmaxf(reaches, degrees_ * 0.0174533f) : reaches);
+// `around` is the length of an arc, seen from above.
+IK_NOINLINE void Path::measure(float around) {
+  Pose change(Pose::Unset{});
+  subtract(&to_.x, &from_.x, kAxisCount, &change.x);
+  change.y = fmaxf(lengthOf(&change.x), around);
+  length_ = kFlat ? change.y : lengthOf(&change.y);
+  float degrees = 0;
+  for (uint8_t axis = 3; axis < kAxisCount; ++axis) raiseTo(degrees, fabsf(change[axis]));
+  if (kAxisCount > 3) raiseTo(length_, degrees);
+  shortestPiece_ = kShortest * kReach / length_;
+  if (kAxisCount > 3) lowerTo(shortestPiece_, kShortest * 57.29578f / degrees);
 }
 
 IK_NOINLINE void Path::at(float fraction, Pose& pose) const {
   pose = to_;
   if (fraction >= 1) return;
-  between(&from_.x, &to_.x, fraction, pose);
+  between(&from_.x, &to_.x, fraction, kAxisCount, &pose.x);
   if (sweep_ == 0) return;
   // The arc's bulge over its chord, so an end slightly off the circle is made up for on the way.
   addTurn(sweep_ * fraction, 1, pose);
@@ -78,11 +110,9 @@ IK_NOINLINE void Path::at(float fraction, Pose& pose) const {
 }
 
 // Working from the start, not from the centre, keeps a huge radius precise.
-IK_NOINLINE void Path::addTurn(float angle, float weight, Pose& pose) const {
+void Path::addTurn(float angle, float weight, Pose& pose) const {
   const float halfSine = sinf(angle / 2);
-  const float along = weight * sinf(angle), inward = weight * 2 * halfSine * halfSine;
-  pose.x += i_ * inward + j_ * along;
-  pose.y += j_ * inward - i_ * along;
+  addTurned(&pose.x, centre_, weight * 2 * halfSine * halfSine, -weight * sinf(angle));
 }
 
 IK_NOINLINE void Walker::start(const Path& path, const Place& place, uint8_t branch) {
@@ -92,29 +122,35 @@ IK_NOINLINE void Walker::start(const Path& path, const Place& place, uint8_t bra
   stride_ = kFirstPiece / (path.length() + kSamePoint);
 }
 
-// How far from the path the tool is with the joints halfway, squared.
-IK_NOINLINE float Walker::straying(const Path& path, const Joints& joints, float middle) const {
+// How far from the path the tool is with the joints halfway to `next`.
+IK_NOINLINE float Walker::straying(const Path& path, const Place& next, float middle,
+                                   Piece* piece) const {
   Joints halfway;
-  blend(place_.joints, joints, 0.5f, halfway);
-  const Pose actual = forward(halfway);
+  blend(place_.joints, next.joints, 0.5f, halfway);
+  if (!jointsClearFloor(halfway, kFloorGraze)) return INFINITY;
   Pose wanted(Pose::Unset{});
   path.at(middle, wanted);
-  float squared = 0;
-  for (uint8_t axis = 0; axis < (kFlat ? 2 : 3); ++axis) {
-    const float gap = actual[axis] - wanted[axis];
-    squared += gap * gap;
+  const float stray = distanceTo(wanted, halfway);
+  if (!piece) return stray;
+  if (kFreeAngle && path.angle() == ToolAngle::Free) {
+    between(&place_.pose.a, &next.pose.a, 0.5f, 1, &wanted.a);
   }
-  return squared;
+  if (isWithin(stray, kRounding) || !findBow(wanted, next.branch, halfway, piece->bow)) {
+    memset(piece->bow, 0, sizeof piece->bow);
+  }
+  return stray;
 }
 
-bool Walker::step(const Path& path, float& length) {
-  length = 0;
-  const float left = 1 - done_;
-  stride_ = fminf(stride_, path.longestPiece());
-  // Two even pieces at the end, rather than a long one and a sliver.
-  const float piece = left <= stride_ ? left : fminf(stride_, left / 2);
-  const float fraction = left <= stride_ ? 1 : done_ + piece;
-  const bool shortest = !(piece > path.shortestPiece());
+IK_NOINLINE bool Walker::step(const Path& path, Piece* piece) {
+  stack::require(stack::kForSolving);
+  lowerTo(stride_, path.longestPiece());
+  float share = 1 - done_, fraction = 1;
+  if (share > stride_) {
+    // Two even pieces at the end, rather than a long one and a sliver.
+    share = fminf(share / 2, stride_);
+    fraction = done_ + share;
+  }
+  const bool shortest = !(share > path.shortestPiece());
 
   Place next = place_;
   path.at(fraction, next.pose);
@@ -122,18 +158,22 @@ bool Walker::step(const Path& path, float& length) {
   if (solveNear(next.pose, path.angle(), place_.joints, next.branch, next.joints)) {
     const int32_t step = largestStep(place_.joints, next.joints);
     if (step <= kMaxStep || shortest) {
-      const float stray = straying(path, next.joints, done_ + piece / 2);
-      if (stray <= kStray * kStray) {
+      const float stray = straying(path, next, (done_ + fraction) / 2, piece);
+      if (isWithin(stray, kStray)) {
         // Straying grows with the square of a piece's length.
-        if (step < kMaxStep / 2 && stray < kStray * kStray / 6) stride_ *= 1.5f;
+        if (step < kMaxStep / 2 && isWithin(stray, 0.4f * kStray)) stride_ *= 1.5f;
         place_ = next;
         done_ = fraction;
-        length = path.length() * piece;
+        if (piece) {
+          piece->length = path.length() * share;
+          // A tool that is `stray` off halfway is faster by up to 4 · stray / length at one end.
+          piece->haste = fmaxf(0.96f + 4 * (stray - kRounding) / piece->length, 1);
+        }
         return true;
       }
     }
   }
-  stride_ = piece / 2;
+  stride_ = share / 2;
   if (shortest) place_.pose = next.pose;
   return !shortest;
 }

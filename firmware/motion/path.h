@@ -2,6 +2,7 @@
 #pragma once
 
 #include "../kinematics/solve.h"
+#include "../maths/reals.h"
 
 namespace ik {
 
@@ -14,16 +15,28 @@ struct Place {
   uint8_t branch;
 };
 
-// from + fraction · (to − from), for the axes that the arm has.
-void between(const float* from, const float* to, float fraction, Pose& pose);
+// How to move over one piece of a path.
+struct Piece {
+  float length;  // 0 when there is none yet
+  float haste;   // over 1 where even joints hurry the tool over a part of it
+  // How far each joint is from its even motion halfway, with the tool on the path there.
+  int8_t bow[kJointCount];
+};
+
+// A level arc, by its radius or else by its centre. A negative radius goes the long way round.
+struct Bend {
+  float centre[2];  // from the start
+  float radius;
+  bool byRadius;
+  Turn turn;
+};
 
 class Path {
  public:
   void setLine(const Pose& from, const Pose& to, ToolAngle angle);
 
-  // Bends the line into a level arc about a centre at (i, j) from its start.
-  // False when its two ends are not equally far from there.
-  bool bend(float i, float j, Turn turn);
+  // Bends the line into a level arc. False when no circle through both its ends is like that.
+  bool bend(const Bend& how);
 
   void at(float fraction, Pose& pose) const;
   const Pose& end() const { return to_; }
@@ -34,16 +47,17 @@ class Path {
 
   // As fractions of the path.
   float longestPiece() const { return longestPiece_; }
-  float shortestPiece() const;
+  float shortestPiece() const { return shortestPiece_; }
 
  private:
   void measure(float level);
   void addTurn(float angle, float weight, Pose& pose) const;
 
-  Pose from_, to_;
+  // Numbers come first: an AVR reaches only the first 64 bytes cheaply.
+  float centre_[2] = {};
+  float sweep_ = 0, length_ = 0, longestPiece_ = 0, shortestPiece_ = 0;
   ToolAngle angle_ = ToolAngle::Given;
-  float i_ = 0, j_ = 0, sweep_ = 0;
-  float length_ = 0, degrees_ = 0, longestPiece_ = 0;
+  Pose to_, from_;
 };
 
 // Cuts a path into pieces so short that moving the joints evenly over one keeps the tool on the
@@ -54,17 +68,17 @@ class Walker {
   void start(const Path& path, const Place& place, uint8_t branch);
   bool finished() const { return done_ >= 1; }
 
-  // Takes one try at the next piece. `length` is 0 when a shorter one has to be tried.
+  // Takes one try at the next piece, and describes it in `piece` unless that is null.
   // False at a dead end, which is then the pose of place().
-  bool step(const Path& path, float& length);
+  bool step(const Path& path, Piece* piece);
 
   const Place& place() const { return place_; }
 
  private:
-  float straying(const Path& path, const Joints& joints, float middle) const;
+  float straying(const Path& path, const Place& next, float middle, Piece* piece) const;
 
-  Place place_{};
   float done_ = 0, stride_ = 0;
+  Place place_{};
 };
 
 }  // namespace ik

@@ -7,7 +7,7 @@ namespace ik {
 namespace planner {
 
 constexpr float kFrameSeconds = 0.02f;
-// As many blocks as fit in 370 bytes, which leaves a 2 KB chip room for its stack.
+// Within 370 bytes, which leaves a 2 KB chip room for its stack. `$I` reports the number.
 constexpr uint8_t kCapacity = kLittleRam ? 370 / (17 + 4 * (kServoCount + kAxisCount)) - 1 : 16;
 
 // Empties the queue, with the arm standing at `place`.
@@ -23,16 +23,18 @@ void addJointMove(const Place& to, float seconds);
 
 // Moves the gripper alone.
 void addGrip(int32_t value);
+int32_t lastGrip();  // at the end of the queue
 
 // A piece of a path. The arm runs through its start without stopping where it can.
-void addPiece(const Place& to, float length, float speed);
+void addPiece(const Place& to, const Piece& piece, float speed);
 
 // Forward kinematics may spell an orientation otherwise than the program did, and the next line
 // would then turn the tool between the two. This gives `pose` the program's angles, if it can.
 void restoreAngles(const Joints& now, Pose& pose);
 
 // Moves `joints` on by one frame. With `braking` the arm slows to a stop on its path.
-void advance(bool braking, Joints& joints);
+// False when there is nothing to do.
+bool advance(bool braking, Joints& joints);
 
 }  // namespace planner
 }  // namespace ik

@@ -1,5 +1,6 @@
 // The conversation: one line in, one answer out.
 #include "../board/board.h"
+#include "../board/stack.h"
 #include "gcode.h"
 #include "line_reader.h"
 #include "receiver.h"
@@ -11,7 +12,7 @@ namespace ik {
 namespace {
 
 LineReader line;
-bool lineIsWhole, alarmIsReported;
+bool lineIsWhole, failureIsReported;
 int32_t lastLineNumber;
 
 // Senders that number their lines and add a checksum send them again when asked.
@@ -39,37 +40,56 @@ IK_NOINLINE Status runLine() {
   return runCommand(text, parsed, words);
 }
 
+// The lines that a sender has sent ahead assume that this one was done.
+void answer(Status status) {
+  if (status != Status::Ok) {
+    report::reason(status);
+    port::poll();  // as late as can be, but before a sender that waits could have sent more
+    if (receiver::hasLaterLine() && isReliedOn(line.text(), status)) {
+      machine::handle(machine::Event::SenderWasAhead);
+    }
+  }
+  report::answer(status);
+}
+
 void restart() {
   line.clear();
   lineIsWhole = false;
   gcode::reset();
   report::banner();
-  alarmIsReported = false;
+  failureIsReported = false;
 }
 
 }  // namespace
 
 void Console::start() {
+  motion::prepare();
   port::begin();
   restart();
+  routine::begin();
 }
 
 void Console::update() {
+  stack::require(stack::kForSolving);
   port::poll();
   if (receiver::takeReset()) {
     routine::cancel();
     motion::reset();
     restart();
   }
-  if (kOutputCanFail && motion::hasAlarm() != alarmIsReported) {
-    alarmIsReported = !alarmIsReported;
-    if (alarmIsReported) report::reason(Status::NoAnswer);
+  if (kOutputCanFail && machine::hasNoAnswer() != failureIsReported) {
+    failureIsReported = !failureIsReported;
+    if (failureIsReported) report::reason(Status::NoAnswer);
   }
-  if (motion::isIdle()) receiver::jogging = false;
-  if (receiver::takeStatusRequest()) report::status(receiver::jogging);
+  if (machine::isDryRun()) {
+    const bool shown = report::debugging == report::Frames;
+    if (motion::playDryFrame(shown) && shown) report::frame();
+  }
+  if (receiver::takeStatusRequest()) report::status();
+  routine::watchJob();
 
   if (gcode::waitsForStop()) {
-    if (motion::isIdle()) report::reply(gcode::finish());
+    if (motion::isIdle()) answer(gcode::finish());
     return;
   }
   for (uint8_t byte; !lineIsWhole && receiver::take(byte);) lineIsWhole = line.add(byte);
@@ -78,13 +98,15 @@ void Console::update() {
     return routine::update();
   }
   routine::cancel();
-  // G-code waits for a jog to end, so that cancelling one drops nothing else.
-  if (!motion::isReady() || (receiver::jogging && *line.text() != '$')) return;
+  if (!motion::isReady() || mustWait(line.text())) return;
   const Status status = runLine();
-  if (receiver::cancelledBy == '!' && !motion::isIdle() && !receiver::jogging) motion::hold();
+  if (receiver::cancelledBy == '!' && !motion::isIdle() && machine::state() != State::Jog) {
+    machine::brakes.hold = true;
+  }
+  routine::noteLine();
+  if (!gcode::waitsForStop()) answer(status);
   line.clear();
   lineIsWhole = false;
-  if (!gcode::waitsForStop()) report::reply(status);
 }
 
 }  // namespace ik

@@ -1,7 +1,6 @@
 #include "gcode.h"
 
-#include <math.h>
-
+#include "../board/stack.h"
 #include "report.h"
 
 namespace ik {
@@ -13,8 +12,9 @@ constexpr float kPaper = 1e-4f;  // Z0, and what relative moves round it to
 
 Modes current;
 float offsets[2][kAxisCount];
-float penDepth;  // below kPenLift
-Code closing;    // what finish() has to do
+float penHeight;
+float roundedOff[kAxisCount];  // by relative moves, and added to the next one
+Code closing;                  // what finish() has to do
 
 constexpr uint16_t kArcWords = Words::maskOf(Words::I) | Words::maskOf(Words::J) |
                                Words::maskOf(Words::R) | Words::maskOf(Words::K);
@@ -31,7 +31,8 @@ class Line {
   Code code(Words::Group group) const { return words_.codes[group]; }
   IK_NOINLINE float inMm(uint8_t letter) const {
     const bool isAngle = letter >= Words::A && letter <= Words::C;
-    return words_.values[letter] * (modes_.inches && !isAngle ? 25.4f : 1);
+    const float value = words_.values[letter];
+    return modes_.inches && !isAngle ? value * 25.4f : value;
   }
   bool moves() const {
     return (words_.given & (Words::kAxes | kArcWords)) &&
@@ -39,7 +40,7 @@ class Line {
   }
 
   Status checkWords();
-  void findTarget(Pose& target) const;
+  void aimAxis(uint8_t axis, float& place) const;
   Status move(Pose& target);
   Status arc(const Pose& target, ToolAngle angle) const;
   Status special();
@@ -62,7 +63,11 @@ IK_NOINLINE Status Line::checkWords() {
   uint16_t used = Words::maskOf(Words::F) | Words::maskOf(Words::S) | Words::maskOf(Words::N) |
                   Words::maskOf(Words::T);
   const Code special = code(Words::Special);
-  if (special != Code::Dwell && special != Code::ClearShift) used |= (1 << kAxisCount) - 1;
+  if (special == Code::ToolOffset) {
+    used |= Words::maskOf(Words::Z);
+  } else if (special != Code::Dwell && special != Code::ClearShift) {
+    used |= (1 << kAxisCount) - 1;
+  }
   if (special == Code::Dwell || code(Words::Ignored) == Code::Blending) {
     used |= Words::maskOf(Words::P);
   }
@@ -72,54 +77,51 @@ IK_NOINLINE Status Line::checkWords() {
   if (words_.given & ~used) return kUnusedWord;
 
   if (special == Code::Dwell && !words_.has(Words::P)) return kMissingWord;
+  // There is no tool offset, and bCNC's Stop sets it back to that.
+  if (special == Code::ToolOffset && !isWithin(words_.values[Words::Z], 0)) return kUnsupported;
   if (special != Code::SetShift && special != Code::SetWorkOffset) return Status::Ok;
   if (!(words_.given & Words::kAxes)) return kMissingWord;
-  const bool supported = words_.values[Words::L] == 20 && words_.values[Words::P] <= 1;
+  const bool supported =
+      bitsOf(words_.values[Words::L]) == bitsOf(20) && isWithin(words_.values[Words::P], 1);
   return special == Code::SetShift || supported ? Status::Ok : kUnsupported;
 }
 
+// Kahan's summation, so that nothing drifts.
+void addExactly(float& sum, float step, float& lost) {
+  lost += step;
+  const float before = sum;
+  sum += lost;
+  lost -= sum - before;
+}
+
 // G92 and G10 make the program's numbers mean the present position instead.
-void Line::findTarget(Pose& target) const {
+IK_NOINLINE void Line::aimAxis(uint8_t axis, float& place) const {
   const Code special = code(Words::Special);
-  const bool setsOffset = special == Code::SetShift || special == Code::SetWorkOffset;
-  for (uint8_t axis = 0; axis < kAxisCount; ++axis) {
-    if (!words_.has(axis)) continue;
-    float origin = offsets[WorkOffset][axis] + offsets[Shift][axis];
-    if (modes_.relative && !setsOffset) origin = target[axis];
-    if (special == Code::MachineCoordinates) origin = 0;
-    const float wanted = origin + inMm(axis);
-    const bool hasOrigin = !kFlat || axis != Words::Z;  // a pen's paper is always at Z0
-    if (setsOffset && hasOrigin) offsets[special == Code::SetShift][axis] += target[axis] - wanted;
-    target[axis] = wanted;
+  const float value = inMm(axis);
+  if (special == Code::MachineCoordinates) {
+    place = value;
+  } else if (special == Code::SetShift || special == Code::SetWorkOffset) {
+    if (kFlat && axis == Words::Z) return;  // a pen's paper is always at Z0
+    offsets[special == Code::SetShift][axis] += place - (value + origin(axis));
+  } else if (modes_.relative) {
+    addExactly(place, value, roundedOff[axis]);
+  } else {
+    place = value + origin(axis);
   }
 }
 
 Status Line::arc(const Pose& target, ToolAngle angle) const {
   const Turn turn = modes_.motion == Code::Clockwise ? Turn::Clockwise : Turn::CounterClockwise;
-  float i = inMm(Words::I), j = inMm(Words::J);
-  const bool hasCentre = words_.has(Words::I) || words_.has(Words::J);
-  if (hasCentre == words_.has(Words::R)) return kBadArc;
-  if (!hasCentre) {
-    // The centre is on the chord's bisector. A negative R asks for the long way round.
-    const Pose& from = motion::destination().pose;
-    const float radius = inMm(Words::R);
-    const float x = (target.x - from.x) / 2, y = (target.y - from.y) / 2;
-    const float squared = x * x + y * y;
-    if (!(4 * squared > kClosedChord * kClosedChord) || sqrtf(squared) > fabsf(radius) + 0.005f)
-      return kBadArc;
-    float rise = sqrtf(fmaxf(radius * radius / squared - 1, 0));
-    if ((turn == Turn::Clockwise) == (radius > 0)) rise = -rise;
-    i = x - y * rise;
-    j = y + x * rise;
-  }
-  const Status status = motion::arc(target, angle, modes_.speed, i, j, turn);
+  const Bend how = {{inMm(Words::I), inMm(Words::J)}, inMm(Words::R), words_.has(Words::R), turn};
+  if (how.byRadius == (words_.has(Words::I) || words_.has(Words::J))) return kBadArc;
+  const Status status = motion::arc(target, angle, modes_.speed, how);
   return status == Status::BadTarget ? kBadArc : status;
 }
 
 IK_NOINLINE Status rapid(Pose& target, ToolAngle angle) {
   const float wanted = target.a;
   Joints joints;
-  Status status = solveTarget(target, angle, joints);
+  Status status = motion::aim(target, angle, joints);
   const float chosen = target.a;
   if (kFreeAngle) target.a = wanted;
   if (report::debugging) report::solution(IK_TEXT("G0 "), target, angle, status, joints);
@@ -130,7 +132,7 @@ IK_NOINLINE Status rapid(Pose& target, ToolAngle angle) {
 Status Line::move(Pose& target) {
   const bool free = kFreeAngle && !words_.has(Words::A);
   const ToolAngle angle = free ? ToolAngle::Free : ToolAngle::Given;
-  if (kFreeAngle && !free) modes_.toolAngle = target.a;
+  if (kFreeAngle && !kKeepsSolution && !free) modes_.toolAngle = target.a;
   if (kFlat && (words_.given & (Words::kAxes | kArcWords)) == Words::maskOf(Words::Z)) {
     return Status::Ok;  // only the pen
   }
@@ -142,7 +144,7 @@ Status Line::move(Pose& target) {
     }
     return status;
   }
-  if (free) target.a = modes_.toolAngle;
+  if (free && !kKeepsSolution) target.a = modes_.toolAngle;
   return rapid(target, angle);
 }
 
@@ -172,8 +174,11 @@ Status Line::run() {
   if (commanded || movesPen) status = motion::checkGrip(grip);
   if (status != Status::Ok) return status;
 
-  Pose target = shown(motion::destination().pose);
-  findTarget(target);
+  Pose target = motion::destination().pose;
+  showPen(target);
+  for (uint8_t axis = 0; axis < kAxisCount; ++axis) {
+    if (words_.has(axis)) aimAxis(axis, target[axis]);
+  }
   if (kHasPen && goesHome) target.z = kPenLift;
   status = moves() ? move(target) : special();
   if (status != Status::Ok) return status;
@@ -182,7 +187,7 @@ Status Line::run() {
   const bool lowersPen = movesPen && !commanded && target.z <= kPaper;
   if (!commanded) grip = lowersPen ? kClosed : kOpen;
   if (commanded || movesPen) motion::grip(grip, lowersPen);
-  if (movesPen) penDepth = kPenLift - target.z;
+  if (movesPen) penHeight = target.z;
   return status;
 }
 
@@ -200,11 +205,18 @@ void reset() {
   current.speed = kDefaultSpeed;
   closing = Code::None;
   memset(offsets[Shift], 0, sizeof offsets[Shift]);
-  if (kHasPen) penDepth = motion::joints().raw[kServoCount - 1] == deg(kOpen) ? 0 : kPenLift;
+  const int32_t pen = motion::destination().joints.raw[kServoCount - 1];
+  if (kHasPen) penHeight = pen == deg(kOpen) ? kPenLift : 0;
 }
 
 Status run(const Words& words, bool keepsModes) {
+  stack::require(stack::kForSolving);
   const Code control = words.codes[Words::Control];
+  // In an alarm the arm is not where the line assumes: nothing may move, fall or be measured.
+  if (machine::state() == State::Alarm &&
+      ((words.given & Words::kAxes) || control == Code::PowerOn || control == Code::PowerOff)) {
+    return Status::Locked;
+  }
   // Powering on comes first and cannot be undone, so nothing that could be refused may join it.
   if (control == Code::PowerOn) {
     const bool alone = !(words.given & ~Words::maskOf(Words::N)) &&
@@ -213,7 +225,7 @@ Status run(const Words& words, bool keepsModes) {
     if (!alone) return kConflict;
     motion::powerOn();
   }
-  if (motion::hasAlarm()) return Status::NoAnswer;
+  if (machine::hasNoAnswer()) return Status::NoAnswer;
   Line line(words);
   const Status status = line.run();
   if (status != Status::Ok) return status;
@@ -222,7 +234,7 @@ Status run(const Words& words, bool keepsModes) {
   if (control == Code::ReportPosition) report::position();
   if (control == Code::End && kHasPen && motion::checkGrip(kOpen) == Status::Ok) {
     motion::grip(kOpen, true);
-    penDepth = 0;
+    penHeight = kPenLift;
   }
   if (control == Code::Pause || control == Code::End || control == Code::PowerOff ||
       control == Code::Finish) {
@@ -245,19 +257,19 @@ Status jog(Words& words) {
 bool waitsForStop() { return closing != Code::None; }
 
 Status finish() {
-  if (closing == Code::Pause) motion::hold();
+  if (closing == Code::Pause && !machine::isDryRun()) machine::brakes.hold = true;
   if (closing == Code::End) resetModes();
   if (closing == Code::PowerOff) motion::powerOff();
   closing = Code::None;
-  return motion::hasAlarm() ? Status::NoAnswer : Status::Ok;
+  return machine::hasNoAnswer() ? Status::NoAnswer : Status::Ok;
 }
 
 const Modes& modes() { return current; }
-float offset(Offset which, uint8_t axis) { return offsets[which][axis]; }
+const float* offset(Offset which) { return offsets[which]; }
+IK_NOINLINE float origin(uint8_t axis) { return offsets[WorkOffset][axis] + offsets[Shift][axis]; }
 
-Pose shown(Pose pose) {
-  if (kHasPen) pose.z = kPenLift - penDepth;
-  return pose;
+void showPen(Pose& pose) {
+  if (kHasPen) pose.z = penHeight;
 }
 
 }  // namespace gcode

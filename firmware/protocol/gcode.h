@@ -30,10 +30,11 @@ bool waitsForStop();
 Status finish();
 
 const Modes& modes();
-float offset(Offset which, uint8_t axis);
+const float* offset(Offset which);  // of each axis
+float origin(uint8_t axis);         // both together
 
 // As a sender sees it: a pen's Z is the last that the program gave.
-Pose shown(Pose pose);
+void showPen(Pose& pose);
 
 }  // namespace gcode
 }  // namespace ik

@@ -4,7 +4,7 @@
 
 namespace ik {
 
-void LineReader::clear() {
+IK_NOINLINE void LineReader::clear() {
   length_ = star_ = checksum_ = 0;
   commentEnd_ = 0;
   fault_ = Status::Ok;
@@ -21,12 +21,11 @@ IK_NOINLINE bool LineReader::add(uint8_t byte) {
   }
   if (!star_ && (byte != '*' || commentEnd_)) checksum_ ^= byte;
   if (byte == '\t') byte = ' ';
-  if (byte == receiver::kLossMark) {
-    fault_ = kBytesLost;
-  } else if (byte < ' ' || (byte > '~' && !commentEnd_)) {
+  if (byte < ' ' || (byte > '~' && !commentEnd_)) {
     if (fault_ == Status::Ok) fault_ = kNoise;
+    if (byte == receiver::kLossMark) fault_ = kBytesLost;
+    return false;
   }
-  if (fault_ != Status::Ok) return false;
   if (commentEnd_) {
     if (byte == commentEnd_) commentEnd_ = 0;
     return false;
@@ -37,7 +36,7 @@ IK_NOINLINE bool LineReader::add(uint8_t byte) {
   }
   if (byte == ' ' && (!length_ || text_[length_ - 1] == ' ')) return false;
   if (length_ >= kLongest && byte != ' ') {  // a last space is dropped
-    fault_ = kLineTooLong;
+    if (fault_ == Status::Ok) fault_ = kLineTooLong;
   } else if (byte == '*' && !star_) {
     text_[length_++] = 0;
     star_ = length_;

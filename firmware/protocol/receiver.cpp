@@ -1,11 +1,11 @@
 #include "receiver.h"
 
-#include "../motion/motion.h"
+#include "../motion/machine.h"
 
 namespace ik {
 namespace receiver {
 
-Shared<bool> hasHeardAnything, jogging;
+Shared<bool> hasHeardAnything;
 Shared<uint8_t> cancelledBy;
 
 namespace {
@@ -44,17 +44,17 @@ void accept(uint8_t byte) {
   if (byte == '?') {
     statusRequested = true;
   } else if (byte == '~') {
-    motion::resume();
+    machine::brakes.hold = false;
   } else if (byte == '!' || byte == kCancelJog) {
-    if (jogging) {
-      motion::stop();
+    if (machine::state() == State::Jog) {
+      machine::brakes.stop = true;
       cancelledBy = byte;
     } else if (byte == '!') {
-      motion::hold();
+      machine::brakes.hold = true;
     }
   } else if (byte == kReset) {
-    motion::freeze();
-    motion::resume();
+    machine::brakes.freeze = true;
+    machine::brakes.hold = false;
     headAtReset = head;
     lastLost = 0;
     midLine = false;
@@ -73,10 +73,22 @@ bool take(uint8_t& byte) {
   return true;
 }
 
+bool hasLaterLine() {
+  for (uint8_t index = tail; index != head; index = after(index)) {
+    if (ring[index] > ' ') return true;
+  }
+  return false;
+}
+
 bool takeStatusRequest() {
   if (!statusRequested) return false;
   statusRequested = false;
   return true;
+}
+
+void requestReset() {
+  if (!resetRequested) headAtReset = tail;
+  resetRequested = true;
 }
 
 bool takeReset() {

@@ -15,12 +15,17 @@ void markLoss();  // once there is room
 
 bool take(uint8_t& byte);
 
+// Whether more than line ends and spaces is waiting.
+bool hasLaterLine();
+
 // Each is true once for its command. A reset drops what came before it.
 bool takeStatusRequest();
 bool takeReset();
 
+// As if the reset byte had followed the line that was just taken.
+void requestReset();
+
 extern Shared<bool> hasHeardAnything;
-extern Shared<bool> jogging;  // a hold then cancels the move, as in Grbl
 
 // The byte that cancelled a jog, for as long as lines from before it may be waiting; or 0.
 extern Shared<uint8_t> cancelledBy;

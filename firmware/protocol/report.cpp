@@ -7,7 +7,7 @@
 namespace ik {
 namespace report {
 
-bool debugging;
+Debugging debugging;
 
 namespace {
 
@@ -19,6 +19,7 @@ const char kReasons[] IK_FLASH =
     "\x03" "unknown $ command\0"
     "\x04" "value out of range\0"
     "\x08" "not idle\0"
+    "\x09" "locked until $X\0"
     "\x0b" "line too long\0"
     "\x14" "not supported\0"
     "\x15" "codes conflict\0"
@@ -82,20 +83,12 @@ void putReason(Status status) {
   if (status == Status::JointLimit) putName(limitingJoint);
 }
 
-void putList(const Pose& pose) {
+// A value for each axis, or without any, the work coordinates' origin.
+IK_NOINLINE void putList(const float* values) {
   for (uint8_t axis = 0; axis < kAxisCount; ++axis) {
     if (axis) put(',');
-    putNumber(pose[axis], 3);
+    putNumber(values ? values[axis] : gcode::origin(axis), 3);
   }
-}
-
-void putOffsets(bool work, bool shift) {
-  Pose sum(Pose::Unset{});
-  for (uint8_t axis = 0; axis < kAxisCount; ++axis) {
-    sum[axis] = work ? gcode::offset(gcode::WorkOffset, axis) : 0;
-    if (shift) sum[axis] += gcode::offset(gcode::Shift, axis);
-  }
-  putList(sum);
 }
 
 void putPose(const Pose& pose, ToolAngle angle) {
@@ -124,10 +117,22 @@ void putJoints(const Joints& joints) {
 
 IK_NOINLINE void close() { put(IK_TEXT("]\n")); }
 
+IK_NOINLINE void openMessage() { put(IK_TEXT("[MSG:")); }
+
 IK_NOINLINE void identity() {
-  put(IK_TEXT("[MSG:arm "));
+  openMessage();
+  put(IK_TEXT("arm "));
   put(kIdentity);
   close();
+}
+
+const char* stateName() {
+  if (machine::brakes.hold) return planner::isMoving() ? IK_TEXT("Hold:1") : IK_TEXT("Hold:0");
+  const State state = machine::state();
+  const bool idle = motion::isIdle();
+  if (machine::hasNoAnswer() || (state == State::Alarm && idle)) return IK_TEXT("Alarm");
+  if (machine::isDryRun()) return IK_TEXT("Check");
+  return idle ? IK_TEXT("Idle") : state == State::Jog ? IK_TEXT("Jog") : IK_TEXT("Run");
 }
 
 }  // namespace
@@ -137,41 +142,42 @@ void banner() {
   identity();
 }
 
+void message(const char* text) {
+  openMessage();
+  put(text);
+  close();
+}
+
 void reason(Status status) {
-  put(IK_TEXT("[MSG:"));
+  openMessage();
   putReason(status);
   close();
 }
 
-void reply(Status status) {
+void answer(Status status) {
   if (status == Status::Ok) return put(IK_TEXT("ok\n"));
-  reason(status);
   put(IK_TEXT("error:"));
   putNumber(uint8_t(status), 0);
   put('\n');
 }
 
-void resend(int32_t line) {
+IK_NOINLINE void resend(int32_t line) {
   put(IK_TEXT("Resend: "));
   putNumber(line, 0);
   put('\n');
 }
 
-IK_NOINLINE void status(bool jogging) {
-  if (motion::isHeld()) {
-    put(IK_TEXT("<Hold:"));
-    put(planner::isMoving() ? '1' : '0');
-  } else if (motion::hasAlarm()) {
-    put(IK_TEXT("<Alarm"));
-  } else {
-    put(motion::isIdle() ? IK_TEXT("<Idle") : jogging ? IK_TEXT("<Jog") : IK_TEXT("<Run"));
-  }
+IK_NOINLINE void status() {
+  put('<');
+  put(stateName());
   put(IK_TEXT("|MPos:"));
-  putList(gcode::shown(motion::position()));
+  Pose pose = motion::position();
+  gcode::showPen(pose);
+  putList(&pose.x);
   put(IK_TEXT("|FS:"));
   putNumber(60 * planner::toolSpeed(), 0);
   put(IK_TEXT(",0|WCO:"));
-  putOffsets(true, true);
+  putList(nullptr);
   put(IK_TEXT(">\n"));
 }
 
@@ -202,6 +208,17 @@ void kinematics(const Joints& joints) {
   close();
 }
 
+IK_NOINLINE void frame() {
+  put(IK_TEXT("[DRY"));
+  for (uint8_t i = 0; i < kServoCount; ++i) {
+    put(i ? ',' : ':');
+    putNumber(stepsOf(i, motion::joints()) * kMicrosPerStep, 1);
+  }
+  close();
+}
+
+void runtime() { put(IK_TEXT("[RUNTIME:2]\n")); }
+
 void help() { put(IK_TEXT("[HLP:$S=X..Y.. $F= $Q $Q= $D=1 $J= $H $I $G $# $$]\n")); }
 
 void settings() { put(kSettings); }
@@ -230,9 +247,9 @@ void modes() {
 
 void offsets() {
   put(IK_TEXT("[G54:"));
-  putOffsets(true, false);
+  putList(gcode::offset(gcode::WorkOffset));
   put(IK_TEXT("]\n[G92:"));
-  putOffsets(false, true);
+  putList(gcode::offset(gcode::Shift));
   put(IK_TEXT("]\n[TLO:0.000]\n[PRB:0.000,0.000,0.000:0]\n"));
 }
 

@@ -12,21 +12,28 @@ extern const char kSettings[] IK_FLASH;
 
 namespace report {
 
-extern bool debugging;
+// What `$D=` asks for. Frames are those of a dry run, and include the moves.
+enum Debugging : uint8_t { Nothing, Moves, Frames };
+extern Debugging debugging;
 
 void banner();
 
-// The one answer to a line: ok, or the reason and error:N.
-void reply(Status status);
+void message(const char* text);
 void reason(Status status);
+
+// The one answer to a line: ok, or error:N after its reason.
+void answer(Status status);
 void resend(int32_t line);
 
-void status(bool jogging);
+void status();
 void position();
 void solution(const char* command, const Pose& target, ToolAngle angle, Status status,
               const Joints& joints);
 void kinematics(const Joints& joints);
 
+void frame();
+
+void runtime();  // its version, which the fingerprint leaves out
 void help();
 void settings();
 void version();

@@ -1,5 +1,6 @@
 #include "routine.h"
 
+#include "../motion/memory.h"
 #include "gcode.h"
 #include "receiver.h"
 #include "report.h"
@@ -15,6 +16,10 @@ constexpr uint16_t kQuietFrames = 100;
 const char* next;  // null until it starts
 bool over;
 
+// A computer's job counts as under way until the arm has rested for this long.
+constexpr uint8_t kRestFrames = 50;
+uint8_t restingSince;
+
 IK_NOINLINE Status takeStep() {
   char text[kLongestRoutineLine + 1];
   for (char* letter = text; (*letter = fromFlash(*next++)); ++letter) {
@@ -27,11 +32,30 @@ IK_NOINLINE Status takeStep() {
 
 }  // namespace
 
+void begin() {
+  if (!kLongestRoutineLine || !memory::kept.sent.jobUnderWay) return;
+  over = true;
+  report::message(IK_TEXT("no routine: a reset cut a job short"));
+}
+
+void noteLine() {
+  if (kLongestRoutineLine && !motion::isIdle()) memory::kept.played.jobUnderWay = true;
+}
+
+void watchJob() {
+  if (!kLongestRoutineLine) return;
+  const uint8_t frame = motion::frameCount();
+  if (!motion::isIdle()) restingSince = frame;
+  if (uint8_t(frame - restingSince) > kRestFrames || !machine::isPowered()) {
+    memory::kept.played.jobUnderWay = false;
+  }
+}
+
 void update() {
-  if (!kLongestRoutineLine || over) return;
+  if (!kLongestRoutineLine || over || machine::state() == State::Homing) return;
   if (!next) {
     over = receiver::hasHeardAnything;
-    if (!over && motion::framesSincePowerOn() >= kQuietFrames) next = kRoutine;
+    if (!over && motion::frameCount() >= kQuietFrames) next = kRoutine;
   } else if (!fromFlash(*next)) {
     if (kRoutineRepeats) next = kRoutine;
   } else if (motion::isReady()) {
@@ -46,7 +70,7 @@ void cancel() {
   if (!kLongestRoutineLine || over) return;
   over = true;
   if (!next) return;
-  motion::stop();
+  machine::brakes.stop = true;
   gcode::reset();
 }
 

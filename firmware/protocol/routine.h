@@ -10,6 +10,12 @@ extern const char kRoutine[] IK_FLASH;
 
 namespace routine {
 
+// After a reset that cut a computer's job short it says so, and does not start: whatever the
+// job left in the arm's way is still there.
+void begin();
+void noteLine();  // after each line from a computer
+void watchJob();  // all the time
+
 void update();
 
 // Brakes, if it is running. It does not start again.

@@ -1,5 +1,6 @@
 #include "system.h"
 
+#include "../board/stack.h"
 #include "gcode.h"
 #include "receiver.h"
 #include "report.h"
@@ -36,6 +37,7 @@ IK_NOINLINE Status solveOnly(const Words& words) {
   }
   const ToolAngle angle = words.has(Words::A) ? ToolAngle::Given : ToolAngle::Free;
   Joints joints;
+  stack::require(stack::kForSolving);
   const Status status = solve(target, joints, angle);
   report::solution(IK_TEXT(""), target, angle, status, joints);
   return status;
@@ -43,9 +45,32 @@ IK_NOINLINE Status solveOnly(const Words& words) {
 
 Status jog(Words& words) {
   if (receiver::cancelledBy) return Status::Ok;
-  if (!motion::isIdle() && !receiver::jogging) return kNotIdle;
-  receiver::jogging = true;  // first, so that a cancel during the check is not missed
+  if (!motion::isIdle() && machine::state() != State::Jog) return kNotIdle;
+  // First, so that a cancel during the check is not missed.
+  machine::handle(machine::Event::JogStarted);
   return gcode::jog(words);
+}
+
+// As in Grbl, leaving is a reset.
+Status switchDryRun() {
+  if (machine::isDryRun()) {
+    report::message(IK_TEXT("Disabled"));
+    receiver::requestReset();
+    machine::brakes.hold = false;
+    return Status::Ok;
+  }
+  const Status status = motion::isIdle() ? motion::startDryRun() : kNotIdle;
+  if (status == Status::Ok) report::message(IK_TEXT("Enabled"));
+  return status;
+}
+
+Status unlockAndHome(Words& words) {
+  const bool wasLocked = machine::state() == State::Alarm;
+  machine::handle(machine::Event::Unlocked);
+  words.parse("G28");
+  const Status status = gcode::run(words);
+  if (wasLocked && status != Status::Ok) machine::handle(machine::Event::SenderWasAhead);
+  return status;
 }
 
 // $Q= moves to the joints, and $F= only says where they are.
@@ -69,8 +94,9 @@ Status assign(char name, const char* text, Words& words) {
     return name == 'S' ? solveOnly(words) : jog(words);
   }
   if (name == 'Q' || name == 'F') return takeJoints(text, name == 'Q');
-  if (name != 'D' || (text[0] != '0' && text[0] != '1') || text[1]) return kUnknownSystemCommand;
-  report::debugging = text[0] == '1';
+  const uint8_t level = text[0] - '0';
+  if (name != 'D' || level > report::Frames || text[1]) return kUnknownSystemCommand;
+  report::debugging = report::Debugging(level);
   return Status::Ok;
 }
 
@@ -97,10 +123,15 @@ Status runSystemCommand(const char* text, Words& words) {
     case 'Q':
       report::position();
       break;
+    case 'V':
+      report::runtime();
+      break;
+    case 'C':
+      return switchDryRun();
     case 'H':
-      words.parse("G28");
-      return gcode::run(words);
-    case 'X':  // there is no alarm to unlock
+      return unlockAndHome(words);
+    case 'X':
+      machine::handle(machine::Event::Unlocked);
       break;
     default:
       return kUnknownSystemCommand;
@@ -108,13 +139,40 @@ Status runSystemCommand(const char* text, Words& words) {
   return Status::Ok;
 }
 
-}  // namespace
-
-Status runCommand(const char* text, Status parsed, Words& words) {
+IK_NOINLINE const char* afterLineNumber(const char* text) {
   if (*text == 'N') {
-    do ++text;  // past the line's number
+    do ++text;
     while (*text == ' ' || uint8_t(*text - '0') <= 9);
   }
+  return text;
+}
+
+}  // namespace
+
+bool mustWait(const char* text) {
+  // G-code waits for a jog to end, so that cancelling one drops nothing else.
+  if (machine::state() == State::Jog) return *text != '$';
+  // After a reset, a line that moves the arm or asks where it is finds it at home.
+  if (machine::state() != State::Homing || !*text) return false;
+  return *text != '$' || text[1] == 'J' || text[1] == 'Q' || text[1] == 'C';
+}
+
+bool isReliedOn(const char* text, Status refusal) {
+  if (refusal == kBadChecksum) return false;  // it is sent again, and so are those after it
+  if (refusal == kBytesLost) return true;
+  text = afterLineNumber(text);
+  // After a refused $C, what was meant for a dry run would move the arm.
+  if (*text == '$') return text[1] == 'H' || text[1] == 'C' || (text[1] == 'Q' && text[2]);
+  if (refusal != kUnsupported) return *text;
+  // An unknown G code may change what later moves mean. A printer's M104 does not.
+  for (; *text; ++text) {
+    if (*text == 'G' || *text >= 'X') return true;
+  }
+  return false;
+}
+
+Status runCommand(const char* text, Status parsed, Words& words) {
+  text = afterLineNumber(text);
   if (text[0] == '%' && !text[1]) return Status::Ok;
   if (text[0] == '$') return runSystemCommand(text + 1, words);
   if (parsed != Status::Ok) return parsed;

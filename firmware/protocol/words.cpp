@@ -25,6 +25,7 @@ const Known kKnown[] IK_FLASH = {
     {g(20), Words::Units, Code::Inches},
     {g(21), Words::Units, Code::Millimetres},
     {g(28), Words::Special, Code::Home},
+    {g(43.1f), Words::Special, Code::ToolOffset},
     {g(53), Words::Special, Code::MachineCoordinates},
     {g(90), Words::Distance, Code::Absolute},
     {g(91), Words::Distance, Code::Relative},

@@ -19,6 +19,7 @@ enum class Code : uint8_t {
   MachineCoordinates,
   SetShift,
   ClearShift,
+  ToolOffset,
   // Distance
   Absolute,
   Relative,

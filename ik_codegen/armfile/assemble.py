@@ -2,9 +2,9 @@
 
 from collections.abc import Collection
 
-from ik_codegen.arm import MM_PER_UNIT, Arm, Gripper, Motion
+from ik_codegen.arm import MM_PER_UNIT, SOLUTIONS, Arm, Gripper, Motion
 from ik_codegen.armfile.geometry import find_layout, read_geometry
-from ik_codegen.armfile.keys import ArmKeys
+from ik_codegen.armfile.keys import ArmKeys, MotionKeys
 from ik_codegen.armfile.problems import Problems
 from ik_codegen.armfile.ranges import check_size, is_sound, read_constraints, settle_home
 from ik_codegen.armfile.servos import read_gripper, read_joint
@@ -43,7 +43,7 @@ def assemble(file: ArmKeys, stem: str, board_name: str | None, problems: Problem
         gripper=_gripper(file, wiring, problems),
         output=wiring.output,
         power=wiring.power(),
-        motion=Motion(**{key: value * mm for key, value in file.motion if value is not None}),
+        motion=_motion(file.motion, mm, problems),
     )
     if not joints:
         return None
@@ -65,6 +65,17 @@ def _can_move(arm: Arm, problems: Problems) -> bool:
 def _check_choice(key: str, given: str | None, known: Collection[str], problems: Problems) -> None:
     if given is not None and given not in known:
         problems.add((key,), f"unknown {key} {given!r}", suggestion(given, sorted(known)))
+
+
+def _motion(keys: MotionKeys, mm: float, problems: Problems) -> Motion:
+    if keys.solution not in SOLUTIONS:
+        cause = f"unknown solution {keys.solution!r}"
+        problems.add(("motion", "solution"), cause, suggestion(keys.solution, SOLUTIONS))
+    rates = keys.model_dump(exclude={"solution"}, exclude_none=True)
+    return Motion(
+        **{key: value * mm for key, value in rates.items()},
+        keeps_solution=keys.solution == "nearest",
+    )
 
 
 def _board(file: ArmKeys, problems: Problems) -> Board:

@@ -8,7 +8,7 @@ from typing import Annotated, Any, ClassVar
 
 from pydantic import BaseModel, ConfigDict, Field, StringConstraints
 
-from ik_codegen.arm import MM_PER_UNIT, Driver
+from ik_codegen.arm import MM_PER_UNIT, SOLUTIONS, Driver
 from ik_codegen.boards import BOARDS
 from ik_codegen.kinds import all_kinds
 
@@ -56,7 +56,7 @@ class GeometryKeys(Table):
     elbow_offset: Number = _key("How far the forearm's line is above the elbow.", 0)
     level_hand: Pair = _key("[forward, up] of a hand that a linkage keeps level.", [0, 0])
     elbow: Word | None = _key("The preferred solution.", examples=["right", "left", "up", "down"])
-    floor: Number | None = _key("The tool may not go below this Z.")
+    floor: Number | None = _key("The tool, the wrist and the elbow may not go below this Z.")
     tool_angle: float = _key("The preferred A when a target leaves it out.", 0, ge=-360, le=360)
 
 
@@ -119,6 +119,11 @@ class MotionKeys(Table):
     speed: Positive | None = _key("The tool's top speed along a path, in lengths a second.")
     acceleration: Positive | None = _key("The most change of that speed in a second.")
     default_speed: Positive | None = _key("The tool's speed until a program gives F.")
+    solution: Word = _key(
+        "With `nearest`, a G0 keeps the present solution and tool angle if it can.",
+        "preferred",
+        examples=list(SOLUTIONS),
+    )
 
 
 class StepKeys(Table):
@@ -156,7 +161,7 @@ class ArmKeys(Table):
     pen: PenKeys | None = _key("A pen lifter's servo.")
     output: OutputKeys = _key("How the servos are driven.", OutputKeys())
     power: PowerKeys = _key("How the servos are started.", PowerKeys())
-    motion: MotionKeys = _key("The tool along lines and arcs.", MotionKeys())
+    motion: MotionKeys = _key("How the tool moves.", MotionKeys())
     routine: RoutineKeys = _key("Moves to make with no computer attached.", RoutineKeys())
 
 

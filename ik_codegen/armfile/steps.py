@@ -23,7 +23,12 @@ def with_routine(arm: Arm, keys: RoutineKeys, problems: Problems) -> Arm:
                 problems.add(("routine", "steps", index), error.cause, error.cure)
     arm = replace(arm, routine=Routine(steps=tuple(steps.values()), repeat=keys.repeat))
     cure = f"Change the step, or the one before it. Its lengths are read in {arm.units}."
-    for position, reason in check_routine(arm):
+    faults = check_routine(arm)
+    # A file that is wrong only for its elbow or wrist has been stored, and must still open.
+    # `check` warns of the step, and the board refuses it.
+    if faults and not check_routine(arm.with_floor_for_tool_alone()):
+        return arm
+    for position, reason in faults:
         index = list(steps)[position]
         cause = f"step {index + 1} of the routine: {reason}"
         problems.add(("routine", "steps", index), cause, cure)

@@ -7,17 +7,14 @@ so that `--help` and shell completion stay quick.
 import importlib
 import io
 import pkgutil
-import signal
 import sys
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 import click
 
 from ik_codegen.cli import commands
 from ik_codegen.errors import IkError, suggestion
+from ik_codegen.termination import termination_as_interrupt
 
 INTERRUPTED = 130
 
@@ -45,7 +42,7 @@ class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         _tolerate_narrow_encodings()
         try:
-            with _terminate_as_interrupt():
+            with termination_as_interrupt():
                 return super().invoke(ctx)
         except BrokenPipeError:
             raise  # click ends quietly when the reader of a pipe has gone
@@ -65,19 +62,6 @@ def _tolerate_narrow_encodings() -> None:
     """A pipe on Windows takes a code page, which may lack ° or the letters of an arm's name."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
-
-
-@contextmanager
-def _terminate_as_interrupt() -> Iterator[None]:
-    """So that `kill`, or a cancelled CI job, stops the arm and tidies up as Ctrl-C does."""
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGTERM, before)
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})

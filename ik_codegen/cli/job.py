@@ -17,12 +17,18 @@ def check_job(job: Job) -> Check:
         check = job.check(progress)
     if not check.commands:
         raise InputError(f"{job.name} holds no commands", "Is it the right file?")
+    for line, warning in islice(check.warnings.items(), _FAULTS_SHOWN):
+        messages().print(f"{job.name}:{line}: warning: {warning}")
+    if (more := len(check.warnings) - _FAULTS_SHOWN) > 0:
+        messages().print(f"{job.name}: and {more} more warnings; --json lists them all")
     return check
 
 
 def check_as_json(check: Check) -> dict[str, object]:
     faults = [{"line": line, **fault._asdict()} for line, fault in check.faults.items()]
-    return {"passed": not faults, "commands": check.commands, "faults": faults}
+    warnings = [{"line": line, "cause": cause} for line, cause in check.warnings.items()]
+    result = {"passed": not faults, "commands": check.commands, "faults": faults}
+    return {**result, "warnings": warnings} if warnings else result
 
 
 def show_faults(job: Job, check: Check) -> None:

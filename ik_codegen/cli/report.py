@@ -6,7 +6,14 @@ from rich.text import Text
 
 from ik_codegen.cli.output import results
 from ik_codegen.kinds import kind_of
-from ik_codegen.verify.report import Report, Summary, target_of
+from ik_codegen.verify.exercise import MoveFinding
+from ik_codegen.verify.report import Evidence, Report, Summary, target_of
+
+_HEADINGS = {
+    Evidence.PINS: "Proved from the pins",
+    Evidence.BOARD: "Proved from the board's own word",
+    None: "Not proved",
+}
 
 
 def show_report(report: Report) -> None:
@@ -18,18 +25,17 @@ def show_report(report: Report) -> None:
     failed = [one for one in report.worst() if one.problem]
     for one in failed or report.worst()[:3]:
         console.print(f"  {target_of(one)}: {one.problem or _off(one.tool_error)}")
-    measured = [one for one in report.moves if one.tool_error is not None and one.tolerance]
-    if measured:
-        worst = max(measured, key=lambda one: (one.tool_error or 0) / (one.tolerance or 1))
-        console.print(
-            f"{len(measured)} moves: the pulses put {_off(worst.tool_error)} at worst "
-            f"({worst.tolerance:.3f} mm allowed)."
-        )
-    for move in report.moves:
-        if move.problem:
-            console.print(f"  {move.command}: {move.problem}")
-    for problem in report.problems:
-        console.print(f"{problem[0].upper()}{problem[1:]}.")
+    for what, moves in (("Dry run", report.dry_run), ("Moves", report.moves)):
+        if summary := _summary(moves):
+            console.print(f"{what}: {summary}")
+    for move in report.failed_moves:
+        console.print(f"  {move.command}: {move.problem}")
+    if report.passed and report.runtime:
+        for evidence, heading in _HEADINGS.items():
+            if claims := [claim for claim, shown in report.proof.items() if shown is evidence]:
+                console.print(f"{heading}: {', '.join(claims)}.")
+    for remark in (*report.notes, *report.problems):
+        console.print(f"{remark[0].upper()}{remark[1:]}.")
     share = 100 * report.tolerance / kind_of(report.arm).reach
     within = f"within {report.tolerance:.3f} mm ({share:.2g}% of reach)"
     if report.passed:
@@ -37,6 +43,18 @@ def show_report(report: Report) -> None:
     else:
         verdict = Text("FAIL", "bold red"), f" {report.arm.name} was not shown to match {within}."
     console.print(Text.assemble(*verdict))
+
+
+def _summary(moves: list[MoveFinding]) -> str:
+    measured = [one for one in moves if one.tool_error is not None and one.tolerance]
+    if not measured:
+        return ""
+    worst = max(measured, key=lambda one: (one.tool_error or 0) / (one.tolerance or 1))
+    frames = sum(one.frames for one in moves)
+    return (
+        f"in {len(moves)} moves{f' and {frames:,} frames' if frames else ''} the pulses put "
+        f"{_off(worst.tool_error)} at worst ({worst.tolerance:.3f} mm allowed)."
+    )
 
 
 def _off(error: float | None) -> str:

@@ -10,6 +10,7 @@ from ik_codegen.cli.output import results
 from ik_codegen.kinds import kind_of
 from ik_codegen.limits import JointSpace
 from ik_codegen.reference import forward
+from ik_codegen.routine import check_routine
 from ik_codegen.text import printable
 
 
@@ -65,6 +66,13 @@ def show_summary(arm: Arm) -> None:
     if steps := len(arm.routine.steps):
         console.print(
             f"routine of {steps} step{'s' * (steps > 1)}" + ", repeated" * arm.routine.repeat
+        )
+    for index, reason in check_routine(arm):
+        console.print(f"warning: the board will refuse step {index + 1} of the routine: {reason}")
+    for name in kind.joints_under_floor_at_home:
+        console.print(
+            f"warning: at home the {name} is below the floor, so the floor does not hold it. "
+            "Check `height`, `floor` and `home`."
         )
     pins = [servo.output for servo in arm.servos if output == "pin"]
     if arm.board.chip and LED_PIN in (*pins, arm.power.pin):

@@ -109,7 +109,9 @@ class Interpreter:
     def _check_letters(self, words: Words, moves: bool) -> None:
         special = words.codes.get("special")
         used = "FNTP" if special == "G4" else "FNTS"
-        if special not in ("G4", "G92.1"):
+        if special == "G43.1":
+            used += "Z"
+        elif special not in ("G4", "G92.1"):
             used += self._axes
         if special == "G10":
             used += "LP"
@@ -144,6 +146,8 @@ class Interpreter:
             return self._home(words)
         if special == "G4":
             self._dwell(words)
+        elif special == "G43.1" and words.values.get("Z"):
+            words.refuse(20, "G43.1 takes only Z0")
         elif special == "G92.1":
             self._shift = [0.0] * len(AXES)
         elif special in ("G10", "G92"):
@@ -162,7 +166,7 @@ class Interpreter:
     def _set_origin(self, words: Words, code: str) -> None:
         if words.values.keys().isdisjoint(AXES):
             words.refuse(28, f"{code} needs an axis")
-        if code == "G10" and (words.values.get("L") != 20 or words.values.get("P", 0) > 1):
+        if code == "G10" and (words.values.get("L") != 20 or abs(words.values.get("P", 0)) > 1):
             words.refuse(20, "G10 takes only L20, with P0 or P1")
             return
         offset, other = (self._shift, self._work) if code == "G92" else (self._work, self._shift)

@@ -22,6 +22,7 @@ class Leg:
     rapid: bool
     free: bool  # A is left to the solver
     fault: Fault | None
+    detour: float = 0.0  # mm that a rapid move takes the tool from the line between its ends
 
     @property
     def problem(self) -> str | None:
@@ -68,6 +69,10 @@ class Route:
             legs, starts, ends = zip(*self._swings, strict=True)
             for row, refusal in self.mover.dips(np.array(starts), np.array(ends)).items():
                 legs[row].refuse(refusal)
+            for leg, detour in zip(
+                legs, self.mover.detours(np.array(starts), np.array(ends)), strict=True
+            ):
+                leg.detour = float(detour)
         self._waiting, self._swings = [], []
 
     def _follow(self, moves: list[Move]) -> int:
@@ -82,7 +87,7 @@ class Route:
             elif refusal := survey.refusal(index):
                 leg.refuse(refusal)
                 self._place = None
-            elif move.rapid or not start:
+            elif not start or (move.rapid and not self.mover.solver.arm.motion.keeps_solution):
                 self._place = survey.landing(index)
             else:
                 surveyed = survey.starts_at(index, start)
@@ -90,7 +95,7 @@ class Route:
                     return index
                 try:
                     found = survey.follow(index, start.branch) if surveyed else None
-                    self._place = found or self._walk(start, path, move.free)
+                    self._place = found or self._take(start, path, move)
                 except Unreachable as on_the_way:
                     leg.refuse(on_the_way)
                     self._place = survey.landing(index)
@@ -110,7 +115,9 @@ class Route:
             return None
         return place
 
-    def _walk(self, start: Place, path: Path, free: bool) -> Place:
-        if free:
+    def _take(self, start: Place, path: Path, move: Move) -> Place:
+        if move.free:
             path.end[3] = start.pose[3]
-        return self.mover.walk(start, path, free)
+        if move.rapid:
+            return self.mover.aim(start, path.end.copy(), move.free)
+        return self.mover.walk(start, path, move.free)

@@ -12,10 +12,12 @@ from numpy.typing import NDArray
 
 from ik_codegen.angles import TURN, Floats
 from ik_codegen.gcode.source import Fault
-from ik_codegen.paths import MAX_STEP, SPACING, Mover, Path, Place, spread
+from ik_codegen.paths import LONGEST_SWING, MAX_STEP, SAME_BRANCH, Mover, Path, Place, spread
 from ik_codegen.reference import Answers, Status, Unreachable
 
+_SPACING = 0.02  # of reach, between samples at most
 _MOST_SAMPLES = 160  # of a move; a longer one is left to the Mover
+_SURE = 3  # unreachable samples in a row that refuse a move
 _SAME = 1e-3  # degrees
 
 
@@ -32,14 +34,20 @@ class Move:
 
 
 class Survey:
-    """A move jumps when it is rapid or when its start is unreachable: only its end counts."""
+    """A move jumps when only its end counts.
+
+    That is so when its start is unreachable, and for a rapid move that need not keep its solution.
+    """
 
     def __init__(self, mover: Mover, start: Floats, lost: bool, moves: Sequence[Move]) -> None:
         self._mover = mover
         self._free = np.array([move.free for move in moves])
         self._ends = self._solve(np.array([move.end for move in moves]), self._free)
         reachable = self._ends.status == Status.OK
-        self._jumps = np.array([move.rapid for move in moves]) | np.append(lost, ~reachable[:-1])
+        self._rapid = np.array([move.rapid for move in moves])
+        by_joints = np.array([move.place is not None for move in moves])
+        forgets = by_joints if mover.solver.arm.motion.keeps_solution else self._rapid
+        self._jumps = forgets | np.append(lost, ~reachable[:-1])
         self._holds_angle = self._free & ~self._jumps & reachable
 
         corners = np.vstack([start, self._ends.poses])
@@ -48,7 +56,7 @@ class Survey:
         centres = np.array([move.centre for move in moves])
         sweeps = np.array([move.sweep for move in moves])
         extents = mover.extent(Path(corners[:-1], corners[1:], centres, sweeps))
-        counts = np.where(self._jumps | ~reachable, 1, extents // SPACING + 1)
+        counts = np.where(self._jumps | self._rapid | ~reachable, 1, extents // _SPACING + 1)
         self._too_long = counts > _MOST_SAMPLES
         counts = np.minimum(counts, _MOST_SAMPLES).astype(int)
         owner, fractions = spread(counts)
@@ -62,7 +70,9 @@ class Survey:
         self._samples = self._solve(self._poses, self._sample_is_free)
         if self._holds_angle.any():
             self._slide_angles()
-        self._solve_branches()
+        self._gives_way = (np.diff(self._poses[:, 3]) != 0) & self._holds_angle[owner]
+        swings = self._rapid[owner] & ~self._gives_way
+        self._solve_branches(np.where(swings, LONGEST_SWING, MAX_STEP))
 
     def refusal(self, index: int) -> Unreachable | None:
         """Why the move's end is unreachable, if it is."""
@@ -76,10 +86,12 @@ class Survey:
         return Place(self._ends.poses[index], joints, int(self._landing_branches[index]))
 
     def starts_at(self, index: int, place: Place) -> bool:
-        """Whether the samples of a line or an arc are those that it has from this place."""
+        """Whether the samples of the move are those that it has from this place."""
         if self._jumps[index]:
             return False
         if not self._free[index] and abs(place.pose[3] - self._start_angles[index]) > _SAME:
+            return False
+        if abs(place.pose[3] - self._poses[self._bounds[index], 3]) > _SAME:
             return False
         sampled = self._joints[place.branch, self._bounds[index]]
         return bool(abs(sampled - place.joints).max() <= _SAME)
@@ -88,11 +100,15 @@ class Survey:
         """Where the move ends on that branch, or None if the samples cannot tell."""
         first, last = self._bounds[index] + 1, self._bounds[index + 1]
         if self._smooth_moves[branch, index]:
-            return Place(self._poses[last], self._joints[branch, last], branch)
+            joints = self._joints[branch, last]
+            if self._rapid[index] or self._gives_way[last - 1]:
+                branch = int(self._twins[branch, index])
+            return Place(self._poses[last], joints, branch)
         if self._too_long[index]:
             return None
         sample = first + int(np.argmin(self._smooth[branch, first - 1 : last]))
-        if self._samples.status[sample] == Status.OK:
+        # The firmware's pieces may pass over a shorter stretch, within their tolerance.
+        if sample + _SURE > last or not self._samples.status[sample : sample + _SURE].all():
             return None
         refusal = self._mover.solver.refusal(self._samples, sample, self._sample_is_free[sample])
         raise self._mover.on_the_way(self._samples.poses[sample], refusal)
@@ -113,17 +129,27 @@ class Survey:
         rank = abs(pushed) + TURN * np.cumsum(~self._sample_is_free)  # each stroke starts afresh
         self._poses[:, 3] += pushed[_latest(rank == np.maximum.accumulate(rank))]
 
-    def _solve_branches(self) -> None:
+    def _solve_branches(self, largest_steps: Floats) -> None:
         mover = self._mover
         branches = mover.kind.inverse(self._poses, mover.solver.home)
         joints = mover.space.shifted(np.stack([branch.joints for branch in branches]))
-        fits = (np.stack([branch.miss for branch in branches]) == 0) & mover.space.fits(joints)
+        fits = (np.stack([branch.miss for branch in branches]) == 0) & mover.solver.allows(joints)
         self._joints = mover.space.clipped(joints)
-        self._smooth = fits[:, 1:] & (mover.step(joints[:, 1:], joints[:, :-1]) <= MAX_STEP)
+        self._smooth = fits[:, 1:] & (mover.step(joints[:, 1:], joints[:, :-1]) <= largest_steps)
         whole = np.logical_and.reduceat(self._smooth, self._bounds[:-1], axis=1)
-        self._smooth_moves = whole & ~self._too_long
-        gaps = mover.step(joints[:, self._bounds[1:]], self._ends.joints)
-        self._landing_branches = np.maximum(gaps, _SAME).argmin(axis=0)
+        # An angle that is pushed furthest in mid-move ends up where the samples happen to fall.
+        peaks = np.logical_or.reduceat(self._gives_way, self._bounds[:-1])
+        peaks &= ~self._gives_way[self._bounds[1:] - 1]
+        self._smooth_moves = whole & ~self._too_long & ~peaks
+
+        def branches_of(ends: Floats) -> NDArray[np.int_]:
+            gaps = mover.step(joints[:, self._bounds[1:]], ends)
+            gaps[~fits[:, self._bounds[1:]]] = np.inf
+            return np.asarray(np.maximum(gaps, SAME_BRANCH).argmin(axis=0))
+
+        self._landing_branches = branches_of(self._ends.joints)
+        # By branch and move, the branch that its end counts as: another at a straight elbow.
+        self._twins = np.array([branches_of(rows[self._bounds[1:]]) for rows in joints])
 
 
 def _latest(marked: NDArray[np.bool_]) -> NDArray[np.int_]:

@@ -11,7 +11,7 @@ NUMBER = r" ?([-+]?(?:\d+\.?\d*|\.\d+))"
 # A line has at most one code of each group.
 _GROUPS = {
     "motion": "G0 G1 G2 G3",
-    "special": "G4 G10 G28 G53 G92 G92.1",
+    "special": "G4 G10 G28 G43.1 G53 G92 G92.1",
     "distance": "G90 G91",
     "units": "G20 G21",
     "gripper": "M3 M4 M5",

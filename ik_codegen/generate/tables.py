@@ -122,6 +122,7 @@ class EdgeRow:
 class EdgeTable:
     rows: list[EdgeRow]
     needs_scan: bool = False
+    floor_rows: int = 0  # the first ones, which put the wrist on the floor
 
 
 def edges(arm: Arm) -> EdgeTable:
@@ -129,9 +130,11 @@ def edges(arm: Arm) -> EdgeTable:
     if not kind.trio:
         return EdgeTable([])
     found = find_edges(arm, kind.trio)
-    rows = [_edge_row(edge, kind.trio.links) for edge in found.exact]
+    on_floor = [Edge(2, None, 0.0), Edge(2, None, 180.0)] * ("wrist" in kind.joints_held_by_floor)
+    rows = [_edge_row(edge, kind.trio.links) for edge in (*on_floor, *found.exact)]
     # Equal links folded onto each other leave no triangle, and reach no area.
-    return EdgeTable([row for row in rows if row.pair[0] > 1e-4 * kind.reach], found.needs_scan)
+    rows = [row for row in rows if row.pair[0] > 1e-4 * kind.reach]
+    return EdgeTable(rows, found.needs_scan, len(on_floor))
 
 
 def _edge_row(edge: Edge, links: tuple[float, float, float]) -> EdgeRow:

@@ -23,7 +23,12 @@ class Articulated(Upright):
     @property
     def trio(self) -> Trio | None:
         links = (self.geometry.links[0], self.forearm, self.hand)
-        return Trio(1, links, self.crook) if self.free_angle else None
+        if not self.free_angle:
+            return None
+        if "elbow" not in self.joints_held_by_floor:
+            return Trio(1, links, self.crook)
+        drop = np.array((self.geometry.floor or 0) - self.geometry.height)
+        return Trio(1, links, self.crook, tuple(map(float, _slopes(drop, links[0]))))
 
     def chain(self) -> list[Link]:
         forward, up = self.geometry.level_hand
@@ -57,7 +62,10 @@ class Articulated(Upright):
 
     def edge_angles(self, poses: Floats, rest: Floats) -> list[Floats]:
         assert self.trio
-        return [
+        wrist_on_floor = []
+        if "wrist" in self.joints_held_by_floor:  # both slopes, so the same over the back
+            wrist_on_floor = _slopes(poses[:, 2] - (self.geometry.floor or 0), self.hand)
+        return wrist_on_floor + [
             _mirrored(slope, facing.sign)
             for facing, tool in self.planes(poses, rest)
             for slope in trio_edge_angles(
@@ -73,6 +81,13 @@ class Articulated(Upright):
         direct = super().turn_between(poses, others)
         either = np.minimum(direct, super().turn_between(poses, mirrored))
         return np.where(off_axis < _ON_AXIS * self.reach, either, direct)
+
+
+def _slopes(rise: Floats, link: float) -> list[Floats]:
+    """The two directions in which a link rises by that much. NaN past its length."""
+    slope = np.degrees(np.arcsin(np.clip(rise / link, -1, 1)))
+    slope = np.where(abs(rise) <= link, slope, np.nan)
+    return [slope, 180 - slope]
 
 
 def _mirrored(angle: Floats, sign: int) -> Floats:

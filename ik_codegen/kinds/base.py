@@ -6,12 +6,14 @@ and a row of joints is in degrees or mm.
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
 
 from ik_codegen.angles import Floats, wrap
 from ik_codegen.arm import Arm
+from ik_codegen.limits import ROUNDING
 
 Vector = tuple[float, float, float]
 
@@ -58,6 +60,7 @@ class Trio:
     first: int  # the index of the first of them
     links: tuple[float, float, float]
     crook: float = 0.0  # how far the second link points off its joint's zero, in degrees
+    floor_angles: tuple[float, ...] = ()  # of the first link, that put its end on the floor
 
 
 class Kind(ABC):
@@ -117,6 +120,36 @@ class Kind(ABC):
     def edge_angles(self, poses: Floats, rest: Floats) -> list[Floats]:
         """The values of A at which a pose can start or stop being feasible; NaN for none."""
         return []
+
+    def joint_heights(self, joints: Floats) -> dict[str, Floats]:
+        """By name, the Z of each joint that can get to the floor before the tool does."""
+        return {}
+
+    @cached_property
+    def joints_under_floor_at_home(self) -> tuple[str, ...]:
+        """The floor cannot be meant for these: the arm could make no move at all."""
+        floor, heights = self.geometry.floor, self.joint_heights(np.array(self.arm.home))
+        return () if floor is None else tuple(n for n, z in heights.items() if z < floor - ROUNDING)
+
+    @cached_property
+    def joints_held_by_floor(self) -> tuple[str, ...]:
+        if self.geometry.floor is None or not self.geometry.floor_holds_joints:
+            return ()
+        names = self.joint_heights(np.array(self.arm.home))
+        return tuple(name for name in names if name not in self.joints_under_floor_at_home)
+
+    def joint_depths(self, joints: Floats) -> dict[str, Floats]:
+        """How far under the floor each joint that it holds is: negative when above."""
+        floor, names = self.geometry.floor or 0, self.joints_held_by_floor
+        heights = self.joint_heights(joints) if names else {}
+        return {name: floor - heights[name] for name in names}
+
+    def depths(self, joints: Floats) -> dict[str, Floats]:
+        """The same, and the tool's. Empty without a floor."""
+        if self.geometry.floor is None:
+            return {}
+        tool = self.geometry.floor - self.forward(joints)[:, 2]
+        return {"tool": tool, **self.joint_depths(joints)}
 
     def turn_between(self, poses: Floats, others: Floats) -> Floats:
         """How far apart the tool's orientations are, in degrees."""

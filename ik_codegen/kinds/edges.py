@@ -1,9 +1,9 @@
 """The edges of a free tool angle.
 
 Three links reach a point over stretches of tool angle. A stretch ends where the elbow is straight
-or folded, or where a limit is met. Each of those holds one link's direction, or the angle between
-two links, and leaves a two-link problem. The feasible angle nearest a wanted one is therefore the
-wanted one or an edge.
+or folded, or where a limit or the floor is met. Each of those holds one link's direction, or the
+angle between two links, and leaves a two-link problem. The feasible angle nearest a wanted one is
+therefore the wanted one or an edge.
 """
 
 import math
@@ -40,6 +40,7 @@ def find_edges(arm: Arm, trio: Trio) -> Edges:
     limits = [(np.array(c.weights), c.low, c.high) for c in space.constraints]
     limits += zip(np.eye(len(arm.joints)), space.low, space.high, strict=True)
     edges = [Edge(1, 0, 0.0), Edge(1, 0, 180.0)]
+    edges += [Edge(0, None, angle % TURN) for angle in trio.floor_angles]
     needs_scan = False
     for weights, low, high in limits:
         inside = weights[trio.first : trio.first + 3]

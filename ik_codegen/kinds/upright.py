@@ -5,12 +5,14 @@ S = Rz(q₁) · T(offset, side, height) · Ry(−q₂) · T(l₁, 0, 0) · Ry(�
 
 import math
 from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
 
 from ik_codegen.angles import Floats, Points, unit
 from ik_codegen.kinds.base import PITCH, UP, Kind, Link, Vector
 from ik_codegen.kinds.subproblems import Facing, facings, two_links
+from ik_codegen.limits import JointSpace
 
 GEOMETRY_KEYS = ("offset", "side", "elbow_offset", "floor")
 
@@ -54,6 +56,26 @@ class Upright(Kind):
             Link((geometry.offset, geometry.side, geometry.height), PITCH, ((1, 1),)),
             Link((geometry.links[0], 0, 0), PITCH, ((2, 1),)),
         ]
+
+    @cached_property
+    def lowest_elbow(self) -> float:
+        """Its Z, within the shoulder's range."""
+        space = JointSpace(self.arm)
+        low, high = float(space.low[1]), float(space.high[1])
+        points_down = (-90 - low) % 360 <= high - low
+        sine = -1 if points_down else min(math.sin(math.radians(end)) for end in (low, high))
+        return self.geometry.height + self.geometry.links[0] * sine
+
+    def joint_heights(self, joints: Floats) -> dict[str, Floats]:
+        floor, heights = self.geometry.floor or 0, {}
+        elbow = self.geometry.height + self.geometry.links[0] * unit(joints[..., 1]).imag
+        if self.lowest_elbow < floor:
+            heights["elbow"] = elbow
+        can_hang_below_tool = self.hand > 0 or self.geometry.level_hand[1] > 0
+        if can_hang_below_tool and self.lowest_elbow - self.forearm < floor:
+            slope = joints[..., 1] + joints[..., 2] + self.crook
+            heights["wrist"] = elbow + self.forearm * unit(slope).imag
+        return heights
 
     def wrist_in_plane(self, joints: Floats) -> Points:
         """As radius + i·z."""

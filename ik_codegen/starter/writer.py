@@ -21,16 +21,18 @@ _TABLES: dict[str, type[tables.Table]] = {
     "limits": tables.LimitKeys,
     "gripper": tables.GripperKeys,
     "pen": tables.PenKeys,
+    "motion": tables.MotionKeys,
 }
 # Calibrating keeps comments, so the key that it removes has none.
 _UNEXPLAINED = ("format", "name", "kind", "board", "calibrated")
-_SHORTER = {"pulses": "[servo value, µs] points"}
+_SHORTER = {"pulses": "[servo value, µs] points", "solution": "a short G0 stays short"}
 _COMMENT_COLUMN = 32
 _NOTE_WIDTH = 98
 
 
 def arm_text(keys: Keys, notes: Iterable[str], name: str) -> str:
     """With the notes at its head. Raises InputError if the file of that name would not load."""
+    keys = keys | {"motion": {"solution": "nearest"}}
     head = [
         f"# {line}"
         for note in notes

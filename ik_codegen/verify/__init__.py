@@ -1,25 +1,33 @@
 """Proves a board's firmware right, or not, against the reference solver."""
 
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ik_codegen import protocol
-from ik_codegen.arm import Arm
+from ik_codegen.arm import Arm, Driver
 from ik_codegen.control import Control
 from ik_codegen.link import Reply
 from ik_codegen.protocol import DebugLine
 from ik_codegen.reference import Solver
 from ik_codegen.sim import VirtualBoard
+from ik_codegen.verify.exercise import Exercise
 from ik_codegen.verify.judge import TOLERANCE, Judge
+from ik_codegen.verify.motion import NoDryRun, prove_in_dry_run, prove_on_pins
 from ik_codegen.verify.moves import check_moves
-from ik_codegen.verify.report import Report
+from ik_codegen.verify.report import Evidence, Report
 from ik_codegen.verify.targets import choose_targets
+from ik_codegen.verify.tour import plan_tour
 
 __all__ = ["Report", "verify"]
 
 _FORWARD_COUNT = 20
+_OLDER = (
+    "the board's firmware is older than this tool: it has no dry run, leaps after a reset, and "
+    "keeps only the tool above the floor. `ik-codegen flash` renews it"
+)
 
 
 @dataclass(frozen=True)
@@ -40,13 +48,15 @@ def verify(
     tolerance: float = TOLERANCE,
 ) -> Report:
     """A real arm moves only with `move`. A virtual one always does, to have its pins measured."""
-    judge = Judge(arm, tolerance)
     answers: dict[str, list[DebugLine]] = {}
     unanswered = []
-    with Control.guarded(port) as link:
+    with Control.guarded(port) as link, ThreadPoolExecutor(1) as planner:
         # Only now: a board that has just been flashed starts its routine unless it is spoken to.
+        foreign, runtime = link.mismatch(arm), link.runtime()
+        as_built = arm.with_floor_for_tool_alone() if runtime < protocol.RUNTIME else arm
+        judge = Judge(as_built, tolerance)
         questions = _questions(judge.solver, targets, seed)
-        foreign = link.mismatch(arm)
+        tour = planner.submit(plan_tour, arm, seed)  # while the board answers
         replies = link.stream(question.line for question in questions)
         for done, (question, reply) in enumerate(zip(questions, replies, strict=True), 1):
             if answer := _answer(question, reply):
@@ -59,11 +69,37 @@ def verify(
         if unanswered:
             problems.append(f"{len(unanswered)} lines got no fitting answer, first {unanswered[0]}")
         groups = {group: judge.judge(lines) for group, lines in answers.items()}
-        report = Report(arm, judge.tolerance, groups, problems=problems)
-        # Firmware that is known to be wrong does not get to move a real arm.
-        if (sim and not foreign) or (move and report.passed):
-            report.moves.extend(check_moves(arm, link, sim, seed))
+        report = Report(arm, judge.tolerance, groups, problems=problems, runtime=runtime)
+        if runtime < protocol.RUNTIME:
+            report.notes.append(_OLDER)
+        if not foreign:
+            _prove_motion(report, as_built, link, sim, tour.result(), seed, move)
     return report
+
+
+def _prove_motion(
+    report: Report,
+    arm: Arm,
+    link: Control,
+    sim: VirtualBoard | None,
+    tour: list[Exercise],
+    seed: int,
+    move: bool,
+) -> None:
+    """Firmware that is known to be wrong does not get to move a real arm, even in a dry run."""
+    is_current = (report.runtime or 1) >= protocol.RUNTIME
+    if sim and is_current and arm.output.driver is not Driver.SERVO:
+        report.prove(Evidence.PINS, report.moves, prove_on_pins(arm, link, sim, tour))
+        return
+    if is_current and (sim or report.passed):
+        try:
+            report.prove(Evidence.BOARD, report.dry_run, prove_in_dry_run(arm, link, tour))
+        except NoDryRun as reason:
+            report.notes.append(f"the board would not start a dry run: {reason}")
+    if sim:
+        report.prove(Evidence.PINS, report.moves, list(check_moves(arm, link, sim, seed)))
+    elif move and report.passed:
+        report.moves.extend(check_moves(arm, link, None, seed))
 
 
 def _questions(solver: Solver, count: int, seed: int) -> list[_Question]:

@@ -57,7 +57,8 @@ class Judge:
         """One finding for each line.
 
         A query and a G0 must give the reference's own solution or refusal. A G1 stays on the
-        solution that it started on, so it and an FK line need only be consistent and in limits.
+        solution that it started on, as a G0 does with `nearest`. Those and an FK line need only be
+        consistent and in limits.
         """
         findings = [Finding(line, Outcome.MISMATCH, "the line is of another arm") for line in lines]
         for free in (False, True):
@@ -90,10 +91,12 @@ class Judge:
         tool = np.linalg.norm(reached[:, :3] - poses[:, :3], axis=1)
         turn = self.kind.turn_between(reached, aimed)
         broken = (self.space.excess(joints) - self.space.spread(_PRINTED / 2)).max(axis=1) > 1e-9
+        depths = self.kind.depths(joints)
         wrong_pulse = abs(pulses - expected) > self._pulse_tolerance
         apart = abs(joints - answers.joints)
         same = (answers.status == Status.OK) & (apart <= self._joint_tolerance).all(axis=1)
 
+        keeps_solution = self.arm.motion.keeps_solution
         said = np.array([line.status for line in lines])
         certain, allowed = same.copy(), same.copy()
         rows = np.flatnonzero((said == Status.OK) & ~same)
@@ -109,6 +112,12 @@ class Judge:
                 return Outcome.MISMATCH, f"its joints turn the tool {turn[row]:.3f}° off"
             if broken[row]:
                 return Outcome.MISMATCH, f"it breaks a limit: {self.space.breach(joints[row])}"
+            for part, depth in depths.items():
+                if depth[row] > self.tolerance and line.command != "FK":
+                    return (
+                        Outcome.MISMATCH,
+                        f"it puts the {part} {depth[row]:.3f} mm below the floor",
+                    )
             for joint in np.flatnonzero(wrong_pulse[row]):
                 return Outcome.MISMATCH, (
                     f"the pulse of {self.arm.joints[joint].name} is {pulses[row, joint]:.1f} µs, "
@@ -116,8 +125,11 @@ class Judge:
                 )
             if certain[row] or line.command in ("G1", "FK"):
                 return Outcome.AGREES, ""
-            # Joints within limits that come this near show that a refused target is on an edge.
-            if answers.status[row] != Status.OK or allowed[row]:
+            if line.command == "G0" and keeps_solution and answers.status[row] == Status.OK:
+                return Outcome.AGREES, ""
+            # Joints that pass all that show that a refused target is within tolerance of an edge.
+            near_edge = answers.status[row] != Status.OK or allowed[row]
+            if near_edge and answers.status[row] != Status.BAD_TARGET:
                 return Outcome.EDGE, ""
             return Outcome.MISMATCH, f"the reference {self._answer(answers, row)}"
 

@@ -31,7 +31,23 @@ class Margins:
         status = self._by_pose(self._solver.solve(self._neighbours(poses), free).status)
         singular = (status[:, 0] == Status.OK) & ~self._survey(poses)[0].any(axis=0) & (not free)
         changes = (status != status[:, :1]).any(axis=1)
-        return np.asarray(changes | (singular & (reasons == Status.JOINT_LIMIT)))
+        limit_or_floor = (Status.JOINT_LIMIT, Status.BELOW_FLOOR)
+        either = np.isin(status[:, 0], limit_or_floor) & np.isin(reasons, limit_or_floor)
+        either &= self._solver.screen(poses)[1] == Status.OK
+        either &= free or self._meets_a_limit(poses)  # a free angle is tried on every limit
+        return np.asarray(changes | either | (singular & (reasons == Status.JOINT_LIMIT)))
+
+    def _meets_a_limit(self, poses: Floats) -> Flags:
+        """Such a solution, if it is under the floor as well, may be refused for either.
+
+        So may a singular one, whose open joints rounding may put on either side of a limit.
+        """
+        around = self._kind.inverse(self._neighbours(poses), self._solver.home)
+        found = [self._by_pose(self._space.shifted(one.joints)) for one in around]
+        swings = [np.ptp(one[..., self._space.turning], axis=1).max(axis=1) for one in found]
+        excess = [self._space.excess(one[:, 0]).max(axis=1) for one in found]
+        unsure = (np.abs(excess) <= self._angle_tolerance) | (np.array(swings) >= _SINGULAR)
+        return np.asarray(unsure.any(axis=0))
 
     def may_choose(self, poses: Floats, free: bool, joints: Floats) -> tuple[Flags, Flags]:
         """Whether the joints are the solution to choose: beyond doubt, and at least possibly.
@@ -63,7 +79,7 @@ class Margins:
         firm, possible = [], []
         for branch in self._kind.inverse(self._neighbours(poses), self._solver.home):
             found = self._by_pose(self._space.shifted(branch.joints))
-            fits = self._by_pose(branch.miss == 0) & self._space.fits(found)
+            fits = self._by_pose(branch.miss == 0) & self._solver.allows(found)
             swing = np.ptp(found[..., self._space.turning], axis=1).max(axis=1)
             firm.append(fits.all(axis=1) & (swing < _SINGULAR))
             possible.append(fits.any(axis=1))

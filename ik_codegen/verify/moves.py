@@ -1,9 +1,11 @@
-"""Makes a few moves. On a virtual board, the pulses on the pins say where the tool ended up."""
+"""Makes a few moves, and judges only where they end.
+
+That is for a real arm, whose frames nothing measures, and for outputs that keep their own time.
+"""
 
 import time
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -15,21 +17,13 @@ from ik_codegen.paths import Mover
 from ik_codegen.pulses import pulse_of, to_joints, to_pulses
 from ik_codegen.reference import Solver, Unreachable
 from ik_codegen.sim import VirtualBoard
-from ik_codegen.verify.judge import TOLERANCE
+from ik_codegen.verify.exercise import MoveFinding
+from ik_codegen.verify.frames import tool_rounding, tool_tolerance
 
-PIN_TOLERANCE = 1.5e-3  # of reach
 _WIDTH_TOLERANCE = 1.0  # µs, besides the output's step
-_LIBRARY_BIAS, _LIBRARY_WANDER = 1.0, 8.0  # µs by which the Servo library is off on an AVR
+_LIBRARY_WANDER = 8.0  # µs by which the Servo library's pulses vary on an AVR
 _MOVE_COUNT = 4
 _SETTLE_FRAMES = 6
-
-
-@dataclass(frozen=True)
-class MoveFinding:
-    command: str
-    tool_error: float | None = None  # mm
-    tolerance: float | None = None
-    problem: str = ""
 
 
 def check_moves(
@@ -79,7 +73,8 @@ class _Checker:
             return MoveFinding(command, problem=problem or "the board does not say where it is")
         pulses = measured[: len(self.arm.joints)] if self.sim else np.array(said.pulses)
         error = float(np.linalg.norm(self._tool(pulses) - pose[:3]))
-        tolerance = self._tolerance(to_pulses(self.arm, said.joints))
+        rounding = tool_rounding(self.arm, to_pulses(self.arm, said.joints)[None])
+        tolerance = float(tool_tolerance(self.solver.kind.reach, rounding)[0])
         if error > tolerance:
             problem = f"the pulses put the tool {error:.3f} mm off"
         for index, pulse in enumerate(said.pulses):
@@ -140,17 +135,3 @@ class _Checker:
 
     def _tool(self, pulses: Floats) -> Floats:
         return self.solver.kind.forward(to_joints(self.arm, pulses[None]))[0, :3]
-
-    def _tolerance(self, pulses: Floats) -> float:
-        """0.15% of reach, unless the output's steps are too coarse for that, as a PCA9685's are."""
-        step, reach = self.arm.output.step, self.solver.kind.reach
-        if self.arm.output.driver is Driver.SERVO:
-            step += 2 * _LIBRARY_BIAS
-        low, high = np.array([joint.pulse_range for joint in self.arm.joints]).T
-        at_end = np.minimum(pulses - low, high - pulses) < step  # where rounding goes only inward
-        inward = np.where(pulses - low < high - pulses, 1, -1)
-        nudges = np.diag(inward * np.where(at_end, step, step / 2))
-        rounding = sum(
-            np.linalg.norm(self._tool(pulses + one) - self._tool(pulses)) for one in nudges
-        )
-        return max(PIN_TOLERANCE * reach, float(rounding) + TOLERANCE * reach)

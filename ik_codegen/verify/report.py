@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from enum import StrEnum
 
 import numpy as np
 
@@ -11,10 +12,15 @@ from ik_codegen.angles import Floats
 from ik_codegen.arm import Arm
 from ik_codegen.kinds import kind_of
 from ik_codegen.kinds.base import AXES
+from ik_codegen.verify.exercise import Claim, MoveFinding
 from ik_codegen.verify.judge import Finding, Outcome
-from ik_codegen.verify.moves import MoveFinding
 
 _WORST_SHOWN = 5
+
+
+class Evidence(StrEnum):
+    PINS = "pins"
+    BOARD = "board"  # its own word
 
 
 @dataclass(frozen=True)
@@ -51,6 +57,31 @@ class Report:
     groups: dict[str, list[Finding]]
     moves: list[MoveFinding] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)  # that are about no one target
+    dry_run: list[MoveFinding] = field(default_factory=list)
+    runtime: int | None = None  # the firmware's version, which a log does not tell
+    notes: list[str] = field(default_factory=list)
+    _shown: dict[Claim, Evidence] = field(default_factory=dict)
+
+    def prove(self, evidence: Evidence, kept: list[MoveFinding], found: list[MoveFinding]) -> None:
+        """Adds what was found to `moves` or `dry_run`. A tour that failed proves nothing."""
+        kept += found
+        if not any(one.problem for one in found):
+            wiring = [Claim.WIRING] * (evidence is Evidence.PINS)
+            self._shown.update(dict.fromkeys([*wiring, *(one.claim for one in found)], evidence))
+
+    @property
+    def proof(self) -> dict[Claim, Evidence | None]:
+        """What each claim rests on, if anything."""
+        proof = {claim: self._shown.get(claim) for claim in Claim}
+        if self.findings and not self.problems and not any(one.problem for one in self.findings):
+            proof[Claim.ANSWERS] = Evidence.BOARD
+        if not self.arm.gripper:
+            del proof[Claim.GRIPS]
+        return proof
+
+    @property
+    def failed_moves(self) -> list[MoveFinding]:
+        return [one for one in self.dry_run + self.moves if one.problem]
 
     @property
     def findings(self) -> list[Finding]:
@@ -62,7 +93,7 @@ class Report:
             bool(self.findings)
             and not self.problems
             and not any(one.problem for one in self.findings)
-            and not any(one.problem for one in self.moves)
+            and not self.failed_moves
         )
 
     def worst(self) -> list[Finding]:
@@ -98,6 +129,10 @@ class Report:
                 for one in self.worst()
             ],
             "moves": [{**vars(one), "problem": one.problem or None} for one in self.moves],
+            "dry_run": [{**vars(one), "problem": one.problem or None} for one in self.dry_run],
+            "proof": {claim.name.lower(): evidence for claim, evidence in self.proof.items()},
+            "runtime": self.runtime,
+            "notes": self.notes,
         }
 
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ik_codegen.angles import Floats
 from ik_codegen.arm import Arm
@@ -24,7 +25,9 @@ def choose_targets(arm: Arm, count: int, seed: int = 0) -> list[Target]:
         "singular": chooser.singular(share),
         "outside": chooser.outside(share),
     }
-    groups = {"workspace": chooser.inside(count - 4 * share), **groups}
+    if arm.geometry.floor is not None:
+        groups["floor"] = chooser.floor(share, arm.geometry.floor)
+    groups = {"workspace": chooser.inside(count - len(groups) * share), **groups}
     kind = chooser.kind
     targets = []
     for group, poses in groups.items():
@@ -78,6 +81,28 @@ class _Chooser:
             ends = self.space.low[joint] - beyond, self.space.high[joint] + beyond
             joints[row, joint] = ends[rest % 2]
         return self.kind.forward(joints)
+
+    def floor(self, count: int, level: float) -> Floats:
+        """The tool, the wrist and the elbow in turn: on it, just to either side, and well under."""
+        parts = ["tool", *self.kind.joints_held_by_floor]
+        part = np.arange(count) % len(parts)
+        wanted = np.resize([0, 2e-3, -2e-3, 0.05, 0], count) * self.kind.reach
+
+        def depth(joints: Floats, part: NDArray[np.int_] | int) -> Floats:
+            return np.asarray(np.choose(part, list(self.kind.depths(joints).values())))
+
+        # Between home and joints that put the part lowest; limits hold all the way.
+        pool = self.joints(4 * count + 100)
+        lowest = np.array([np.argsort(-depth(pool, one)) for one in range(len(parts))])
+        way = pool[lowest[part, np.arange(count) // len(parts)]] - self.solver.home
+        near, far = np.zeros((count, 1)), np.ones((count, 1))
+        for _ in range(24):
+            middle = (near + far) / 2
+            above = (depth(self.solver.home + middle * way, part) < wanted)[:, None]
+            near, far = np.where(above, middle, near), np.where(above, far, middle)
+        poses = self.kind.forward(self.solver.home + near * way)
+        poses[part == 0, 2] = level - wanted[part == 0]  # also where the arm cannot get that low
+        return poses
 
     def singular(self, count: int) -> Floats:
         """Home, joints that are straight, square or folded, and points on the base axis."""

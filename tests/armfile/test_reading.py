@@ -91,3 +91,23 @@ def test_check_and_solve_on_the_command_line():
     assert "4.172 cm" in run_command("solve", TWO_LINK, "--forward", 45, 45).stdout
     assert "too far" in run_command("solve", TWO_LINK, 0, 11.97, status=1).stderr
     assert "X Y" in run_command("solve", TWO_LINK, 4, status=2).stderr
+
+
+def test_a_stored_routine_that_sinks_the_wrist_still_opens_and_check_warns(tmp_path):
+    file = tmp_path / "arm.toml"
+    routine = "\n[routine]\nsteps = [{ move = [350, 0, 12, 45] }]\n"
+    file.write_text((EXAMPLES / "al5d.toml").read_text("utf-8") + routine, "utf-8")
+    assert "will refuse step 1 of the routine: below the floor" in run_command("check", file).stdout
+
+
+def test_a_floor_above_the_elbow_at_home_holds_the_tool_alone(tmp_path):
+    file = tmp_path / "arm.toml"
+    text = (EXAMPLES / "al5d.toml").read_text("utf-8").replace("floor = 0", "floor = 100")
+    file.write_text(
+        text.replace("home = 90", "home = 0")
+        .replace("home = -90", "home = 0")
+        .replace("pin = 10\nzero = 90\nhome = 0", "pin = 10\nzero = 90\nhome = 80"),
+        "utf-8",
+    )
+    assert "at home the elbow is below the floor" in run_command("check", file).stdout
+    run_command("solve", file, 350, 0, 160, 75)

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from click.testing import CliRunner
 
+from ik_codegen.arm import Motion
 from ik_codegen.armfile import load_arm
 from ik_codegen.boards import BOARDS
 from ik_codegen.calibrate.bench import home_pulses
@@ -69,7 +70,8 @@ def test_the_file_from_a_urdf_holds_the_imported_arm(tmp_path, name):
     result = init("--from-urdf", "robot.urdf", "--board", "mega")
     assert result.exit_code == 0, result.output
     arm = load_arm("arm.toml")
-    assert arm.fingerprint == imported.arm.fingerprint and arm.board.name == "mega"
+    wanted = dataclasses.replace(imported.arm, motion=Motion(keeps_solution=True))
+    assert arm.fingerprint == wanted.fingerprint and arm.board.name == "mega"
     assert not any(servo.calibrated for servo in arm.servos)
     for note in imported.notes:
         assert note in result.stdout

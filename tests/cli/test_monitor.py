@@ -122,3 +122,11 @@ def test_a_reset_drops_waiting_lines_and_a_lost_port_ends_it(sim, tmp_path):
         assert terminal.finish() == 3
         assert terminal.echoes
         assert "<- G0" not in terminal.screen
+
+
+def test_piped_lines_stop_at_a_refusal_that_they_rely_on(sim):
+    typed = "G0 X0 Y100 Z0\nG0 X0 Y170 Z5\nG1 X30\nM5\n$S=X0 Y90\nG4 P0\n?\n$X\nG0 X-9\nG4 P0\n?\n"
+    said = piped(typed, ARM_FILE, "--port", sim.port, status=1)
+    assert re.findall(r"<- (.*)  # NOT SENT", said) == ["G1 X30", "M5"]
+    assert re.findall(r"MPos:([-\d.,]+)", said) == ["0.000,100.000,0.000", "-9.000,100.000,0.000"]
+    assert "2 of the lines after it were not sent" in said

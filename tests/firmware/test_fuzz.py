@@ -20,7 +20,23 @@ SEED = int(os.environ.get("IK_FUZZ_SEED", 0))
 SANITIZE = ("-fsanitize=address,undefined,float-cast-overflow", "-fno-sanitize-recover=all")
 NUMBERS = ["0", "-0", "1e99", "nan", "9999999", "-9999999", ".0000001", "3600", "-", "1.2.3", "90"]
 COMMANDS = "G2 G3 G4 G10L20 G20 G21 G28 G53 G90 G91 G92 G92.1 M0 M2 M3 M5 M17 M18 M110 M114"
-SYSTEM = ["$", "$$", "$#", "$G", "$I", "$H", "$D=1", "$J=", "$S=", "$Q", "$Q=", "$F=", "N1 "]
+SYSTEM = [
+    "$",
+    "$$",
+    "$#",
+    "$G",
+    "$I",
+    "$H",
+    "$X",
+    "$C",
+    "$D=2",
+    "$J=",
+    "$S=",
+    "$Q",
+    "$Q=",
+    "$F=",
+    "N1 ",
+]
 
 
 def lines_for(arm):

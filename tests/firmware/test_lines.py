@@ -133,5 +133,6 @@ def test_the_board_the_tool_and_the_manual_have_the_same_error_codes():
     board = re.findall(r'"\\x(..)"\s+"([^:\\]+)', source)
     manual = (Path(__file__).parents[2] / "docs" / "protocol.md").read_text("utf-8")
     wanted = {code: name for code, (name, _) in protocol.ERRORS.items()}
-    assert {int(code, 16): name for code, name in board} == wanted
+    halted = re.search(r"MSG:(.+)\]\\r\\nerror:(\d+)", (FIRMWARE / "board/stack.cpp").read_text())
+    assert {int(code, 16): name for code, name in board} | {int(halted[2]): halted[1]} == wanted
     assert {int(c): name for c, name in re.findall(r"\| (\d+) \| (.+?) \|", manual)} == wanted

@@ -87,7 +87,8 @@ def test_the_stack_stays_clear_of_the_move_queue(name):
     targets = [protocol.words(kind_of(arm).layout.axes, t.values) for t in choose_targets(arm, 8)]
     with running(arm) as sim, Link.open(sim.port) as link:
         link.ask("$D=1")
-        list(link.stream(f"?G{code} {target} F60000" for target in targets for code in (1, 0)))
+        moves = [f"?G{code} {target} F60000" for target in targets for code in (1, 0)]
+        list(link.stream(line for move in moves for line in (move, "$X")))
         assert 300 < sim.deepest_stack() <= min(STACK_BYTES, 2048 - 300 - built(arm).ram)
 
 

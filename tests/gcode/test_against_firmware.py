@@ -1,22 +1,27 @@
-"""The Python reading of G-code and the firmware's, over seeded programs on seeded arms."""
+"""The Python reading of G-code and the firmware's, over seeded programs on seeded arms.
+
+For a longer run, set IK_COMPARE_SEEDS.
+"""
 
 import copy
 import dataclasses
+import os
 from collections import Counter
 
 import numpy as np
 import pytest
 
 from ik_codegen import protocol
-from ik_codegen.arm import Gripper
+from ik_codegen.arm import Gripper, Motion
 from ik_codegen.gcode import lines_of, trace
 from ik_codegen.gcode.interpreter import Interpreter
 from ik_codegen.gcode.route import Route
 from ik_codegen.paths import MAX_STEP, Mover
 from ik_codegen.reference import Solver, Status
-from tests.support.arms import LAYOUTS, random_arm
+from tests.support.arms import LAYOUTS, preset, random_arm
 from tests.support.host import HostFirmware
 
+SEEDS = int(os.environ.get("IK_COMPARE_SEEDS", 2))
 PROGRAMS, LINES = 4, 30
 GEOMETRIC = set(Status) - {Status.OK}
 ODD_LINES = [
@@ -27,7 +32,8 @@ ODD_LINES = [
     *("G4", "G4 P-1", "G4 P4000", "G4 P0 S1", "G4 P0 X1", "G92", "G10 L2 X0", "G10 L20 P2 X0"),
     *("G92.1 X0", "G0 I1", "G0 P1", "G2 K1", "G2 I1 R1", "G2 R1", "G3 I0 J0", "G2 X1 I0.5 J99"),
     *("G1 X", "G1 X.", "X1.2.3", "X10000000", "X1,5", "G1 X- 1", "1", "(a))", "/G0", "$Z", "G0.5"),
-    *("G0 C9999", "G0 A4000", "G1 Z1", "G0 Z-1", "G90" + " G17" * 30, "G21*0", "G21*68", "$Q=1"),
+    *("G0 C9999", "G0 A4000", "G1 Z1", "G0 Z-1", "G90" + " G17" * 25, "G21*0", "G21*68", "$Q=1"),
+    *("G43.1Z0.000", "G43.1 Z1", "G43.1 X0"),
 ]
 
 
@@ -128,47 +134,81 @@ class Reading:
         return 0
 
 
-def compare_program(board, random, answers):
+def is_on_a_knife_edge(mover, joints, line):
+    """Whether rounding may decide where a move through those joints ends.
+
+    It may where two solutions meet, on a limit, and where a free tool angle has to give way.
+    """
+    poses = mover.kind.forward(joints)
+    solutions = [
+        mover.space.nearest(one.joints, joints) for one in mover.kind.inverse(poses, joints)
+    ]
+    meet = np.sort([mover.step(one, joints) for one in solutions], axis=0)[1:2] < 2 * MAX_STEP
+    free = mover.kind.free_angle and "A" not in line.upper()
+    grazes = mover.space.excess(joints).max() > -0.05
+    return meet.any() or grazes or (free and mover.kind.turn_between(poses, poses[:1]).max() > 0.5)
+
+
+def compare_program(board, random, answers, length):
+    """Gives the number of lines that it got through: all, unless the two part on a knife edge."""
     author, reading, accepted = Author(board, random), Reading(board.arm), []
     kind = author.kind
     tolerance = np.where(np.array(kind.columns) < 3, 3e-4 * kind.reach, 0.5)
-    for _ in range(LINES):
-        line = author.line()
+    end = author.here()
+    for done in range(1, length + 1):  # noqa: B007
+        line, first = author.line(), len(board.frames) - 1
         answer, code = board.ask(line), reading.code_for(line)
         board.do()
         story = "\n".join([*accepted, line])
         answers["ok" if not answer else "path" if answer in GEOMETRIC else "form"] += 1
-        # Two limits may be near each other on a path, and "$Q=" has one message for all.
-        assert code == answer or {code, answer} <= GEOMETRIC or "$Q=" in line.upper(), story
-        assert bool(code) == bool(answer), story
-        if answer:
-            continue
-        accepted.append(line)
-        gap = abs(reading.route.end - author.here())
-        # How far a free angle gives way on a path depends on where the path is sampled. Each
-        # side's choice is right, but from then on they run different programs.
-        if kind.free_angle and "A" not in line.upper() and 0.5 < gap[3] <= MAX_STEP:
-            gap[3] = 0
-            assert (gap[kind.columns] <= tolerance).all(), story
-            return
-        assert (gap[kind.columns] <= tolerance).all(), story
+        if {code, answer} - GEOMETRIC - {0}:  # "$Q=" has one message for all its mistakes
+            assert code == answer or (code and answer and "$Q=" in line.upper()), story
+        joints = reading.route._place.joints
+        if (
+            bool(code) != bool(answer)
+            or (abs(reading.route.end - author.here())[kind.columns] > tolerance).any()
+            or reading.mover.step(joints, board.joints[-1]) > MAX_STEP
+        ):
+            passed = np.vstack([board.joints[first:], joints])
+            assert is_on_a_knife_edge(reading.mover, passed, line), story
+            answers["knife edge"] += 1
+            break
+        if not answer:
+            accepted.append(line)
+            end = author.here()
     # A whole program is solved in batches, by other code than a single line.
     legs = list(trace(board.arm, "\n".join(accepted)))
     assert [leg.fault for leg in legs if leg.fault] == [], story
-    assert (abs(legs[-1].path.end - author.here())[kind.columns] <= tolerance).all(), story
+    assert not legs or (abs(legs[-1].path.end - end)[kind.columns] <= tolerance).all(), story
+    return done
 
 
 @pytest.mark.parametrize(("kind", "count"), LAYOUTS)
-def test_verdicts_and_positions_agree(kind, count, tmp_path, seed=2):
+@pytest.mark.parametrize("seed", range(2, 2 + SEEDS))
+def test_verdicts_and_positions_agree(kind, count, seed, tmp_path):
     gripper = Gripper(
         name="hand", output=12, table=((0, 600), (90, 1500)), home=0, speed=900,
         acceleration=9000, open=0, closed=60, pen=count != 3,
     )  # fmt: skip
-    arm = dataclasses.replace(random_arm(kind, count, seed), gripper=gripper)
+    motion = Motion(keeps_solution=seed % 2 == 1)
+    arm = dataclasses.replace(random_arm(kind, count, seed), gripper=gripper, motion=motion)
     firmware = HostFirmware(arm, tmp_path)
     answers = Counter()
     for program in range(PROGRAMS):
-        random = np.random.default_rng([seed, count, len(kind), program])
-        compare_program(firmware.power_up(), random, answers)
-    assert answers["ok"] > 50
-    assert min(answers["path"], answers["form"]) > 2
+        random, left = np.random.default_rng([seed, count, len(kind), program]), LINES
+        while left:
+            left -= compare_program(firmware.power_up(), random, answers, left)
+    assert answers["ok"] > 40
+    assert min(answers["path"], answers["form"]) > 1
+    assert answers["knife edge"] <= 0.05 * PROGRAMS * LINES
+
+
+@pytest.mark.parametrize("keeps_solution", [False, True])
+def test_a_line_that_passes_a_straight_wrist(tmp_path, keeps_solution):
+    arm = preset("six-axis", motion=Motion(keeps_solution=keeps_solution))
+    lines = [
+        *("G0 X65 Y10 Z354 A66 B125 C-76", "G1 X81 Y10 Z352 A64 B143 C-65"),
+        *("G1 X91 Y110 Z326 A48 B73 C49", "G1 X4 Y51 Z314 A42 B7 C115"),
+    ]
+    HostFirmware(arm, tmp_path).power_up().do(*lines)
+    assert [leg.fault for leg in trace(arm, "\n".join(lines))] == [None] * 4

@@ -25,7 +25,7 @@ def test_round_trip(kind, count, seed):
     solver = Solver(arm)
     joints = solver.space.sample(np.random.default_rng(seed), 50)
     poses = solver.kind.forward(joints)
-    above = poses[:, 2] >= (arm.geometry.floor or -np.inf)
+    above = (poses[:, 2] >= (arm.geometry.floor or -np.inf)) & solver.clears_floor(joints)
     joints, poses = joints[above], poses[above]
     answers = solver.solve(poses)
     reached = solver.kind.forward(answers.joints)

@@ -9,6 +9,7 @@ import sys
 import termios
 import tty
 from contextlib import suppress
+from pathlib import Path
 
 from tests.support.processes import eventually
 
@@ -63,6 +64,12 @@ class Terminal:
         found = eventually(search, 120)
         self._seen = found.end()
         return found
+
+    def hang_up(self):
+        """Closes the window, and waits for the program to end."""
+        with Path(os.devnull).open() as nothing:
+            os.dup2(nothing.fileno(), self._master)
+        self.process.wait(60)
 
     def type(self, text):
         os.write(self._master, text.encode())

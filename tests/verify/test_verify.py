@@ -1,18 +1,30 @@
 """Verify can fail: wrong firmware is caught by its numbers, even with the right fingerprint."""
 
+import json
+import os
+import re
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
 import pytest
 
+from ik_codegen import load_arm, solve
 from ik_codegen.arm import Arm, Constraint
+from ik_codegen.control import Control
+from ik_codegen.link import Link
+from ik_codegen.pipeline import virtual_board
 from ik_codegen.protocol import DebugLine
 from ik_codegen.pulses import to_pulses
 from ik_codegen.reference import Solver, Status
 from ik_codegen.resources import EXAMPLES
 from ik_codegen.verify import verify
+from ik_codegen.verify.exercise import Claim
 from ik_codegen.verify.judge import Judge, Outcome
+from ik_codegen.verify.report import Evidence
 from tests.support.arms import plain_arm, preset, with_geometry, with_joint
+from tests.support.drawing import frames_of
 from tests.support.firmware import running
 from tests.support.processes import run_command
 
@@ -21,7 +33,10 @@ FAULTS = {
     "a link 1% off": (with_geometry(ARM, links=(59.59, 60.0)), "put the tool"),
     "a reversed servo": (with_joint(ARM, 1, table=((-90, 2475), (90, 500))), "pulse of elbow"),
     "a swapped elbow": (with_geometry(ARM, other_elbow=True), "the reference gives"),
-    "swapped pins": (with_joint(with_joint(ARM, 0, output=5), 1, output=3), "the pulses put"),
+    "swapped pins": (
+        with_joint(with_joint(ARM, 0, output=5), 1, output=3),
+        "shoulder ends at 1487",
+    ),
 }
 
 
@@ -63,6 +78,94 @@ def test_a_real_arm_moves_only_when_asked(move):
         widths = {pulse.width for pulse in sim.pulses() if pulse.output == 3}
     assert report.passed
     assert (len(widths) > 1) == move == bool(report.moves)
+    assert sum(one.frames for one in report.dry_run) > 300
+    unproved = {claim for claim, evidence in report.proof.items() if evidence is None}
+    assert unproved == {Claim.WIRING, Claim.DRY_RUN, Claim.RESET}
+    assert Evidence.PINS not in report.proof.values()
+
+
+def test_a_dry_run_catches_wrong_motion_and_the_arm_is_then_not_moved(monkeypatch):
+    hasty = with_joint(ARM, 1, speed=400)
+    monkeypatch.setattr(Arm, "fingerprint", ARM.fingerprint)
+    with running(hasty) as sim:
+        report = verify(ARM, sim.port, targets=16, move=True)
+        assert np.ptp(frames_of(ARM, sim), axis=0).max() < 1
+    assert not report.passed and not report.moves
+    assert "elbow moves at" in report.dry_run[-1].problem
+
+
+def test_a_dry_run_starts_from_where_a_board_that_does_not_reset_stands():
+    with running(ARM) as sim:
+        holder = os.open(sim.port, os.O_RDWR | os.O_NOCTTY)
+        sim.wait(0.1)
+        with Link.open(sim.port) as link:
+            list(link.stream(["G0 X-40 Y100", "G10 L20 P1 X0 Y0", "G4 P0"]))
+        frames_of(ARM, sim)
+        report = verify(ARM, sim.port, targets=16)
+        assert np.ptp(frames_of(ARM, sim), axis=0).max() < 1
+        with Control.open(sim.port) as link:
+            assert link.work_offset()[:2] == (-40, 100)
+        os.close(holder)
+    assert report.passed and report.proof[Claim.ARCS] is Evidence.BOARD, report.failed_moves
+
+
+def test_a_sketch_that_never_rests_passes_with_its_motion_unproved():
+    ino = """
+    #include "src/arm.h"
+    ik::Arm arm;
+    ik::Console console;
+    float side = 30;
+    void setup() { arm.begin(); console.begin(); }
+    void loop() {
+      arm.update();
+      if (arm.idle() && arm.moveTo({side, 100}) == ik::Status::Ok) side = -side;
+      console.update();
+    }
+    """
+    with running(ARM, ino) as sim:
+        report = verify(ARM, sim.port, targets=16)
+    assert report.passed and report.proof[Claim.LINES] is None
+    assert report.notes == ["the board would not start a dry run: its sketch keeps moving"]
+
+
+@pytest.mark.parametrize("name", ["brachiograph", "eezybotarm-mk2", "six-axis"])
+def test_every_claim_is_proved_on_the_pins(name):
+    with running(preset(name)) as sim:
+        report = verify(preset(name), sim.port, sim, targets=16, seed=1)
+    assert report.passed, report.failed_moves
+    assert [claim for claim, shown in report.proof.items() if shown != "pins"] == [Claim.ANSWERS]
+
+
+def test_firmware_of_the_last_release_verifies_as_far_as_it_can(tmp_path):
+    release = subprocess.run(
+        ["git", "-C", EXAMPLES.parent, "archive", "3d807c5"], capture_output=True
+    )
+    if release.returncode:
+        pytest.skip("this copy has no git history")
+    subprocess.run(["tar", "-x", "-C", tmp_path], input=release.stdout, check=True)
+    command = [sys.executable, "-m", "ik_codegen", "build", "examples/al5d.toml", "--json"]
+    variables = {**os.environ, "PYTHONPATH": str(tmp_path)}
+    build = json.loads(subprocess.check_output(command, cwd=tmp_path, env=variables))
+    file = tmp_path / "examples/al5d.toml"
+    with virtual_board(load_arm(file), Path(build["hex"])) as sim:
+        said = run_command("verify", file, "--port", sim.port, "--move").stdout
+    assert re.search(r"(?s)own word: solutions\.\nNot proved: .*arcs.*is older.*PASS", said)
+
+
+@pytest.mark.parametrize(
+    ("target", "wanted"),
+    [
+        ((250, 0, -0.1, -90, 0), Outcome.EDGE),
+        ((250, 0, -0.2, -90, 0), Outcome.MISMATCH),
+        ((200, 0, -150, -90, 0), Outcome.MISMATCH),
+        ((350, 0, 12, 45, 0), Outcome.MISMATCH),  # for its wrist
+        ((250, 0, 50, 3960 - 90, 0), Outcome.MISMATCH),
+    ],
+)
+def test_an_answer_that_must_be_refused_is_an_edge_only_within_tolerance(target, wanted):
+    arm = preset("al5d")
+    joints = solve(with_geometry(arm, floor=None), (*target[:3], target[3] % 360, 0)).joints
+    assert outcome(arm, target, joints) is wanted
 
 
 def outcome(arm, target, joints=(), status=Status.OK):

@@ -59,5 +59,10 @@ def command(
     messages().print(f"Against the reference: {monitor.agreed} agree, {monitor.differed} differ.")
     if monitor.dropped:
         raise BoardLost(f"the board reset with {monitor.dropped} lines unanswered", POWER_HINT)
+    if monitor.withheld:
+        raise RefusedError(
+            f"a line was refused, so {monitor.withheld} of the lines after it were not sent",
+            "Mend that line. `ik-codegen send --check` finds such lines before anything moves.",
+        )
     if monitor.differed:
         raise click.exceptions.Exit(RefusedError.exit_status)

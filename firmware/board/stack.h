@@ -1,0 +1,23 @@
+// An AVR's stack grows down into its variables, the queued moves among them, and nothing objects.
+#pragma once
+
+#include "../types.h"
+
+namespace ik {
+namespace stack {
+
+// The most bytes that the work between one check and the next takes, besides the interrupts.
+constexpr uint8_t kForFrame = 75;
+constexpr uint8_t kForOneSolution = kJointCount > 5 ? 160 : 120;
+constexpr uint8_t kForSolving = kFreeAngle || kJointCount > 5 ? 215 : 160;
+
+// Without that much room, or after an overflow, it does not return: the servos keep their pulses,
+// the sketch runs no further, and the serial port says why.
+#ifdef __AVR__
+void require(uint8_t room);
+#else
+inline void require(uint8_t) {}
+#endif
+
+}  // namespace stack
+}  // namespace ik

@@ -1,0 +1,57 @@
+// The machine's state: what the arm may do now. docs/protocol.md has it as a table.
+#pragma once
+
+#include "../flash.h"
+#include "../types.h"
+
+namespace ik {
+
+enum class State : uint8_t {
+  Off,       // no pulses
+  Homing,    // gliding home from where a reset found the arm
+  Ready,     // standing or moving, and taking moves
+  Jog,       // a hold then cancels the move, as in Grbl
+  Alarm,     // a line was refused that later ones relied on
+  NoAnswer,  // the output has failed
+};
+
+namespace machine {
+
+enum class Event : uint8_t {
+  PoweredOn,
+  PoweredOff,
+  OutputFailed,
+  HomingStarted,
+  JogStarted,
+  SketchMoved,
+  CameToRest,
+  SenderWasAhead,
+  Unlocked,
+  DryRunStarted,
+  Reset,
+};
+
+State state();
+void handle(Event event);
+
+// Ok, or why the state allows no move.
+Status readiness();
+
+inline bool hasNoAnswer() { return kOutputCanFail && state() == State::NoAnswer; }
+
+// Whether the servos get pulses. An alarm leaves that as it was.
+bool isPowered();
+
+// In a dry run the machine goes through its states while the outputs hold. A reset ends it.
+bool isDryRun();
+
+// The brakes act in every state, and an interrupt may set them.
+struct Brakes {
+  Shared<bool> hold;    // along the path, until released
+  Shared<bool> stop;    // along the path; the queued moves are then dropped
+  Shared<bool> freeze;  // at once, until the Reset
+};
+extern Brakes brakes;
+
+}  // namespace machine
+}  // namespace ik

@@ -1,0 +1,52 @@
+#include "memory.h"
+
+#include <stddef.h>
+
+#include "../kinematics/solver.h"
+
+namespace ik {
+namespace memory {
+
+Kept kept IK_KEPT_OVER_RESET;
+
+namespace {
+
+constexpr uint16_t mixed(uint16_t check, uint8_t byte) { return (check ^ byte) * 40503U; }
+constexpr uint16_t hashOf(const char* text) { return *text ? mixed(hashOf(text + 1), *text) : 1; }
+
+// It starts from the fingerprint, so another arm's record does not pass.
+IK_NOINLINE uint16_t checkOf(const Record& record) {
+  constexpr uint16_t kSeed = hashOf(kFingerprint) | 1;
+  uint16_t check = kSeed;
+  const uint8_t* byte = reinterpret_cast<const uint8_t*>(&record);
+  for (uint8_t left = offsetof(Record, jobUnderWay) + 1; left; --left) {
+    check = mixed(check, *byte++);
+  }
+  return check;
+}
+
+bool isWhole(Record& record) {
+  return checkOf(record) == record.check && enforceLimits(record.joints) == kNoJoint;
+}
+
+}  // namespace
+
+IK_NOINLINE void recall() {
+  if (isWhole(kept.sent)) {
+    kept.played = kept.sent;
+  } else if (!isWhole(kept.played)) {
+    kept.played.joints = homeJoints();
+    kept.played.jobUnderWay = false;
+  }
+  commit();
+  kept.canary = kCanary;
+}
+
+IK_NOINLINE void commit() {
+  kept.played.check = checkOf(kept.played);
+  __asm__ volatile("" ::: "memory");  // the first record is whole before the second is touched
+  kept.sent = kept.played;
+}
+
+}  // namespace memory
+}  // namespace ik

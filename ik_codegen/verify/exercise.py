@@ -1,0 +1,56 @@
+"""One step of the tour that proves a board's motion, and what must come of it."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+from ik_codegen.angles import Floats
+
+
+class Claim(StrEnum):
+    """What `verify` can prove. The values are the report's words."""
+
+    ANSWERS = "solutions"
+    WIRING = "wiring and pulse widths"
+    JOINT_MOVES = "joint moves"
+    LINES = "lines"
+    ARCS = "arcs"
+    CORNERS = "corners"
+    HOLD = "hold and resume"
+    MODES = "units and offsets"
+    WAITS = "waits"
+    GRIPS = "grips"
+    REFUSALS = "refused moves"
+    ALARM = "the alarm"
+    DRY_RUN = "standing still in a dry run"
+    RESET = "no leap after a reset"
+
+
+@dataclass(frozen=True)
+class Exercise:
+    """Rows of `servos` hold each servo's value. It starts at the first and ends at the last.
+
+    Without `poses` the servos move evenly from each row to the next.
+    """
+
+    claim: Claim
+    lines: tuple[str, ...]
+    servos: Floats
+    poses: Floats | None = None  # that the tool follows, one for each row
+    feed: float = 0.0  # mm/s that it may not exceed
+    reaches_feed: bool = False  # nothing stands in the way of that
+    wait: float = 0.0  # seconds that it must stand still on the way
+    refused: int = 0  # how many lines, from the first, must be
+
+    @property
+    def command(self) -> str:
+        return " / ".join(self.lines)
+
+
+@dataclass(frozen=True)
+class MoveFinding:
+    command: str
+    tool_error: float | None = None  # mm
+    tolerance: float | None = None
+    problem: str = ""
+    claim: Claim = Claim.WIRING
+    frames: int = 0  # that were judged

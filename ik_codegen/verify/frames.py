@@ -1,0 +1,220 @@
+"""Judges an exercise by each servo's pulse in every frame."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ik_codegen.angles import Floats
+from ik_codegen.arm import FRAME_SECONDS, Arm, Driver
+from ik_codegen.kinds import kind_of
+from ik_codegen.pulses import pulse_of, to_joints, value_of
+from ik_codegen.reference import Solver
+from ik_codegen.verify.exercise import Exercise, MoveFinding
+from ik_codegen.verify.judge import ANGLE_TOLERANCE, TOLERANCE
+
+PIN_TOLERANCE = 1.5e-3  # of reach
+FEED_TOLERANCE = 1.1
+_RATE_TOLERANCE = 1.05  # of a speed or an acceleration
+_LEAST_FEED = 0.8  # that a line with nothing in its way must reach
+_ORIENTATION = 0.5  # degrees, besides what rounding explains
+_SOLUTION = 1.0  # degrees or mm within which a path ends on the expected joints
+_TIMING = 0.1  # µs by which a pulse may be measured off
+_LIBRARY_BIAS = 1.0  # µs by which the Servo library is off on an AVR
+# Over one frame the output's steps can hide an excess, and over several they cannot.
+_SPANS = (1, 2, 4, 8)
+
+
+def tool_rounding(arm: Arm, pulses: Floats) -> Floats:
+    """For each row of joints' pulses, how far the output's steps can put the tool off, in mm."""
+    step = arm.output.step + 2 * _LIBRARY_BIAS * (arm.output.driver is Driver.SERVO)
+    low, high = np.array([joint.pulse_range for joint in arm.joints]).T
+    at_end = np.minimum(pulses - low, high - pulses) < step  # where rounding goes only inward
+    nudges = np.where(pulses - low < high - pulses, 1, -1) * np.where(at_end, step, step / 2)
+    rows = [pulses + nudges * one for one in np.eye(len(low))]
+    tools = kind_of(arm).forward(to_joints(arm, np.vstack([pulses, *rows])))[:, :3]
+    exact, *nudged = np.split(tools, len(low) + 1)
+    return np.asarray(np.linalg.norm(nudged - exact, axis=2).sum(axis=0))
+
+
+def tool_tolerance(reach: float, rounding: Floats) -> Floats:
+    """0.15% of reach, unless the output's steps are too coarse for that, as a PCA9685's are."""
+    return np.maximum(PIN_TOLERANCE * reach, rounding + TOLERANCE * reach)
+
+
+class FrameJudge:
+    def __init__(self, arm: Arm) -> None:
+        solver = Solver(arm)
+        self.arm, self.kind, self.space = arm, solver.kind, solver.space
+        self.units = [joint.unit for joint in arm.joints] + ["°"] * bool(arm.gripper)
+        gentlest = [
+            abs(np.diff(pulses) / np.diff(values)).min()
+            for values, pulses in (np.array(servo.table).T for servo in arm.servos)
+        ]
+        # Of a servo's value: a step of the output, which at a table's end is rounded inward.
+        self.step = (arm.output.step + _TIMING) / np.array(gentlest)
+        # And what the solver's own rounding adds.
+        self.slack = np.array(
+            [
+                TOLERANCE * self.kind.reach if unit == "mm" else ANGLE_TOLERANCE
+                for unit in self.units
+            ]
+        )
+
+    def judge(self, exercise: Exercise, frames: Floats, on_course: bool = True) -> MoveFinding:
+        """`frames` has a row of pulses for each. Without `on_course`, only the limits count."""
+        trial = _Trial(self, exercise, frames)
+        problems = [trial.off_course()] if on_course else []
+        problem = next((one for checks in (*problems, trial.past_limits()) for one in checks), "")
+        error, tolerance = trial.worst_tool_error() if on_course else (None, None)
+        return MoveFinding(exercise.command, error, tolerance, problem, exercise.claim, len(frames))
+
+
+class _Trial:
+    def __init__(self, judge: FrameJudge, exercise: Exercise, frames: Floats) -> None:
+        self.judge, self.exercise, self.frames = judge, exercise, frames
+        self.arm, self.kind = judge.arm, judge.kind
+        self.count = len(self.arm.joints)
+        servos = enumerate(self.arm.servos)
+        self.values = np.column_stack([value_of(servo, frames[:, i]) for i, servo in servos])
+        self.joints = to_joints(self.arm, frames[:, : self.count])
+        self.poses = self.kind.forward(self.joints)
+        self.rounding = tool_rounding(self.arm, frames[:, : self.count])
+        self.tolerance = tool_tolerance(self.kind.reach, self.rounding)
+        self.joint_steps = abs(np.linalg.inv(judge.space.coupling)) @ judge.step[: self.count]
+
+    def worst_tool_error(self) -> tuple[float, float]:
+        """From the path, or at the end of a joint move; and what is allowed there."""
+        if self.exercise.poses is None:
+            joints = np.linalg.solve(
+                self.judge.space.coupling, self.exercise.servos[-1, : self.count]
+            )
+            error = np.linalg.norm(
+                self.kind.forward(np.array([joints]))[0, :3] - self.poses[-1, :3]
+            )
+            return float(error), float(self.tolerance[-1])
+        errors = _project(self.poses[:, :3], self.exercise.poses[:, :3])[0]
+        worst = np.argmax(errors / self.tolerance)
+        return float(errors[worst]), float(self.tolerance[worst])
+
+    def off_course(self) -> Iterator[str]:
+        if self.exercise.poses is None:
+            yield from self._off_even_motion()
+        else:
+            yield from self._off_path(self.exercise.poses)
+            yield from self._off_feed()
+        error, tolerance = self.worst_tool_error()
+        if error > tolerance:
+            yield f"the pulses put the tool {error:.3f} mm off"
+        if self.exercise.wait:
+            yield from self._too_short_a_wait()
+
+    def _off_even_motion(self) -> Iterator[str]:
+        course, allowed = self.exercise.servos, self.judge.step + 2 * self.judge.slack
+        for index, servo in enumerate(self.arm.servos):
+            end = course[-1, index]
+            moved = abs(self.values[:, index] - course[0, index]).max()
+            stands = np.ptp(course[:, index]) < allowed[index] / 10 and len(self.frames) > 1
+            if stands and moved > 1.1 * allowed[index]:
+                yield f"{servo.name} moved {moved:.2f}{self._unit(index)}, and should stand still"
+            if abs(self.values[-1, index] - end) > allowed[index]:
+                wanted = float(pulse_of(servo, end))
+                yield f"{servo.name} ends at {self.frames[-1, index]:.1f} µs, not {wanted:.1f}"
+        # In units of what each servo is allowed.
+        errors, progress = _project(self.values / allowed, course / allowed)
+        bound = np.sqrt(len(allowed))
+        if errors.max() > bound:
+            yield "the servos do not move together, or not in the right order"
+        if (np.maximum.accumulate(progress) - progress).max() > 2 * bound:
+            yield "the servos move backwards"
+
+    def _off_path(self, course: Floats) -> Iterator[str]:
+        errors, progress = _project(self.poses[:, :3], course[:, :3])
+        if (errors > self.tolerance).any():
+            yield f"the tool leaves its path by {errors.max():.3f} mm"
+        if (back := np.maximum.accumulate(progress) - progress).max() > 2 * self.tolerance.max():
+            yield f"the tool moves {back.max():.3f} mm backwards"
+        if (short := np.linalg.norm(self.poses[-1, :3] - course[-1, :3])) > self.tolerance[-1]:
+            yield f"the tool stops {short:.3f} mm from the end of its path"
+        marks = _distances(course[:, :3])
+        wanted = np.column_stack([np.interp(progress, marks, column) for column in course.T])
+        turned = self.kind.turn_between(self.poses, wanted)
+        by_position = np.ptp(course[:, 3:], axis=0).sum() * self.tolerance.max() / marks[-1]
+        if turned.max() > _ORIENTATION + self.joint_steps.sum() + by_position:
+            yield f"the tool is turned {turned.max():.2f}° off"
+        if (abs(self.values[-1] - self.exercise.servos[-1]) > self.judge.step + _SOLUTION).any():
+            yield "the arm ends on another solution"
+
+    def _off_feed(self) -> Iterator[str]:
+        feed, tool = self.exercise.feed, self.poses[:, :3]
+        noise = self.rounding.max() + TOLERANCE * self.kind.reach / 2
+        fastest = 0.0
+        for span, seconds in self._spans():
+            distance = np.linalg.norm(tool[span:] - tool[:-span], axis=1).max()
+            fastest = (distance + 2 * noise) / seconds
+            if distance > FEED_TOLERANCE * feed * seconds + 2 * noise:
+                yield f"the tool moves at {distance / seconds:.4g} mm/s, and may at {feed:.4g}"
+            most = self.arm.motion.acceleration
+            change = _largest_change(tool, span).max()
+            if change > _RATE_TOLERANCE * most * seconds**2 + 4 * noise:
+                rate = change / seconds**2
+                yield f"the tool accelerates at {rate:.4g} mm/s², and may at {most:.4g}"
+        if self.exercise.reaches_feed and fastest < _LEAST_FEED * feed:
+            yield f"the tool stays under {fastest:.4g} mm/s, with a feed of {feed:.4g}"
+
+    def _too_short_a_wait(self) -> Iterator[str]:
+        changes = np.flatnonzero(abs(np.diff(self.frames, axis=0)).max(axis=1) > 2 * _TIMING)
+        longest = np.diff(changes).max(initial=0) * FRAME_SECONDS
+        if len(changes) > 1 and longest < self.exercise.wait - FRAME_SECONDS:
+            yield f"it waits for {longest:.2f} s, not {self.exercise.wait:g}"
+
+    def past_limits(self) -> Iterator[str]:
+        judge, space = self.judge, self.judge.space
+        for index, servo in enumerate(self.arm.servos):
+            (low, high), pulses = servo.pulse_range, self.frames[:, index]
+            if pulses.min() < low - _TIMING or pulses.max() > high + _TIMING:
+                yield f"a pulse of {servo.name} left its table"
+        excess = (space.excess(self.joints) - space.spread(self.joint_steps.max())).max(axis=1)
+        if excess.max() > 0:
+            yield f"it breaks a limit: {space.breach(self.joints[excess.argmax()])}"
+        for part, depths in self.kind.depths(self.joints).items():
+            if (depths > self.tolerance).any():
+                yield f"the {part} goes {depths.max():.3f} mm below the floor"
+        for span, seconds in self._spans():
+            moves = abs(self.values[span:] - self.values[:-span]).max(axis=0)
+            changes = _largest_change(self.values, span)
+            for index, servo in enumerate(self.arm.servos):
+                noise, unit = judge.step[index] + judge.slack[index], self._unit(index)
+                if moves[index] > _RATE_TOLERANCE * servo.speed * seconds + noise:
+                    rate = f"{moves[index] / seconds:.4g}{unit}/s"
+                    yield f"{servo.name} moves at {rate}, and may at {servo.speed:g}"
+                if changes[index] > _RATE_TOLERANCE * servo.acceleration * seconds**2 + 2 * noise:
+                    rate = f"{changes[index] / seconds**2:.4g}{unit}/s²"
+                    yield f"{servo.name} accelerates at {rate}, and may at {servo.acceleration:g}"
+
+    def _spans(self) -> list[tuple[int, float]]:
+        return [(span, span * FRAME_SECONDS) for span in _SPANS if span < len(self.frames)]
+
+    def _unit(self, servo: int) -> str:
+        return self.judge.units[servo].replace("mm", " mm")
+
+
+def _largest_change(rows: Floats, span: int) -> Floats:
+    """Of each column's step over `span` frames, from one such step to the next. It ends at rest."""
+    rows = np.pad(rows, ((span, span), (0, 0)), "edge")
+    return np.asarray(abs(rows[2 * span :] - 2 * rows[span:-span] + rows[: -2 * span]).max(axis=0))
+
+
+def _distances(corners: Floats) -> Floats:
+    return np.append(0, np.linalg.norm(np.diff(corners, axis=0), axis=1).cumsum())
+
+
+def _project(points: Floats, corners: Floats) -> tuple[Floats, Floats]:
+    """How far each point is from the line through those corners, and how far along it."""
+    corners = np.vstack([corners, corners[-1]])
+    sides, offsets = np.diff(corners, axis=0), points[:, None] - corners[:-1]
+    lengths = np.linalg.norm(sides, axis=1)
+    shares = np.clip((offsets * sides).sum(axis=2) / np.maximum(lengths**2, 1e-18), 0, 1)
+    gaps = np.linalg.norm(offsets - shares[..., None] * sides, axis=2)
+    rows, nearest = np.arange(len(points)), gaps.argmin(axis=1)
+    along = _distances(corners)[nearest] + shares[rows, nearest] * lengths[nearest]
+    return gaps[rows, nearest], along

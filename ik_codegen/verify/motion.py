@@ -1,0 +1,243 @@
+"""Takes a board through the tour, and judges every frame of it."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from ik_codegen import protocol
+from ik_codegen.angles import Floats
+from ik_codegen.arm import FRAME_SECONDS, Arm
+from ik_codegen.control import WAIT_FOR_STOP, Control
+from ik_codegen.kinds import kind_of
+from ik_codegen.limits import JointSpace
+from ik_codegen.reference import Status, forward
+from ik_codegen.sim import VirtualBoard
+from ik_codegen.verify.exercise import Claim, Exercise, MoveFinding
+from ik_codegen.verify.frames import FrameJudge
+from ik_codegen.verify.witness import DryRun, Pins, Silence, Witness
+
+_FRAMES_ON, _DRY_RUN = "$D=2", "$C"
+_A_FRAME = f"G4 P{FRAME_SECONDS}"  # a dry run reports no frames at rest
+# The resumes take 0.17 s to arrive, so the hold comes in mid-move however busy the computer is.
+_RESUME_THEN_HOLD = protocol.RESUME * 2000 + protocol.HOLD
+_RESET = "a reset"
+_LONG_SOFT_START = 2.0  # seconds
+_SKETCH_SECONDS = 5.0  # that a sketch's own moves get to end, for a dry run to start
+
+
+class NoDryRun(Exception):
+    """Why the board would not start one."""
+
+
+class _Fault(Exception):
+    """What went wrong, other than in the frames."""
+
+
+def prove_on_pins(
+    arm: Arm, link: Control, sim: VirtualBoard, tour: list[Exercise]
+) -> list[MoveFinding]:
+    """Up to the first exercise that fails."""
+    guide = _Guide(arm, link, Pins(arm, sim))
+    sim.hurry()
+
+    def findings() -> Iterator[MoveFinding]:
+        yield guide.go_home()
+        yield guide.stand_still_in_dry_run(tour[0])
+        yield from map(guide.take, tour)
+        yield guide.reset(sim)
+
+    return _until_a_problem(findings(), link)
+
+
+def prove_in_dry_run(arm: Arm, link: Control, tour: list[Exercise]) -> list[MoveFinding]:
+    """The same with the arm standing still. Raises NoDryRun."""
+    account = DryRun(arm)
+    link.overhear = account.hear
+    guide = _Guide(arm, link, account)
+    guide.start_dry_run()
+
+    def findings() -> Iterator[MoveFinding]:
+        yield guide.go_home()
+        yield from map(guide.take, tour)
+        guide.end_dry_run()
+
+    return _until_a_problem(findings(), link)
+
+
+def _until_a_problem(findings: Iterable[MoveFinding], link: Control) -> list[MoveFinding]:
+    found = []
+    for finding in findings:
+        found.append(finding)
+        if finding.problem:
+            link.write(protocol.RESET)  # which needs nothing of a hold that may be faulty
+            link.await_restart()
+            break
+    return found
+
+
+class _Guide:
+    def __init__(self, arm: Arm, link: Control, witness: Witness) -> None:
+        self._arm, self._link = arm, link
+        self._witness = witness
+        self._judge = FrameJudge(arm)
+        self._speeds = np.array([servo.speed for servo in arm.servos])
+        self._ramp = max(servo.speed / servo.acceleration for servo in arm.servos)
+
+    def go_home(self) -> MoveFinding:
+        """From wherever the arm is, once it has started and done what its sketch asked of it."""
+        arm, gripper = self._arm, [self._arm.gripper.open] if self._arm.gripper else []
+        home = np.append(JointSpace(arm).coupling @ arm.home, gripper)
+        exercise = Exercise(Claim.JOINT_MOVES, (_A_FRAME, "G21 G90 M5", "G28"), home[None])
+        across = max(np.ptp(servo.value_range) / servo.speed for servo in arm.servos)
+        start = arm.power.soft_start + len(arm.servos) * arm.power.stagger
+        try:
+            self._send(exercise.lines, 0, start + 3 * across + self._ramp)
+            frames = self._witness.frames(gaps_allowed=True)
+        except (_Fault, Silence) as fault:
+            return MoveFinding("G28", problem=str(fault), claim=exercise.claim)
+        if any(self._link.work_offset()):  # which outlasts a reset, and is the user's to keep
+            self._link.ask(
+                f"G92 {protocol.words(kind_of(arm).layout.axes, forward(arm, arm.home))}"
+            )
+        on_the_way = self._judge.judge(exercise, frames, on_course=False)
+        arrived = self._judge.judge(exercise, frames[-1:])
+        problem = on_the_way.problem or arrived.problem
+        return replace(arrived, command="G28", problem=problem, frames=len(frames))
+
+    def reset(self, sim: VirtualBoard) -> MoveFinding:
+        """A long soft start is not sat out: a leap would come with the first pulses."""
+        sim.reset()
+        self._link.await_restart()
+        if self._arm.power.soft_start < _LONG_SOFT_START:
+            return replace(self.go_home(), command=_RESET, claim=Claim.RESET)
+        self._link.ask("")  # or the routine would start
+        sim.wait(len(self._arm.servos) * self._arm.power.stagger)
+        try:
+            frames = self._witness.frames(gaps_allowed=True)
+        except Silence as fault:
+            return MoveFinding(_RESET, problem=str(fault), claim=Claim.RESET)
+        return self._judge.judge(Exercise(Claim.RESET, (_RESET,), frames), frames, on_course=False)
+
+    def take(self, exercise: Exercise) -> MoveFinding:
+        try:
+            if exercise.claim is Claim.HOLD:
+                return self._judge.judge(exercise, self._hold_and_resume(exercise))
+            self._send(exercise.lines, exercise.refused, self._seconds(exercise))
+            if exercise.claim is Claim.ALARM:
+                self._leave_alarm()
+            return self._judge.judge(exercise, self._witness.frames())
+        except (_Fault, Silence) as fault:
+            return MoveFinding(exercise.command, problem=str(fault), claim=exercise.claim)
+
+    def start_dry_run(self) -> None:
+        link = self._link
+        link.joints()  # is answered once the arm has glided home from a reset
+        deadline = self._witness.now() + _SKETCH_SECONDS
+        while (
+            reply := link.ask(_DRY_RUN)
+        ).error == protocol.NOT_IDLE and self._witness.now() < deadline:
+            pass
+        if reply.error:
+            raise NoDryRun(
+                "its sketch keeps moving" if reply.error == protocol.NOT_IDLE else reply.reason
+            )
+        if (state := link.poll().state) != "Check":
+            link.write(protocol.RESET)
+            link.await_restart()
+            raise NoDryRun(f"it is in the state {state}")
+        link.ask(_FRAMES_ON)
+
+    def end_dry_run(self) -> None:
+        self._link.ask("$D=0")
+        self._link.ask(_DRY_RUN)
+        self._link.await_restart()
+
+    def stand_still_in_dry_run(self, move: Exercise) -> MoveFinding:
+        """Real arms rely on it, and only pins can show it. The frames that it reports count too."""
+        command, account = f"{_DRY_RUN} / {move.command}", DryRun(self._arm)
+        try:
+            self.start_dry_run()
+            self._link.overhear = account.hear
+            self._send((_A_FRAME, *move.lines), move.refused, self._seconds(move))
+            self.end_dry_run()
+            still = replace(move, claim=Claim.DRY_RUN, servos=move.servos[:1])
+            finding = self._judge.judge(still, self._witness.frames())
+            problem = finding.problem or self._judge.judge(move, account.frames()).problem
+        except (_Fault, Silence, NoDryRun) as fault:
+            return MoveFinding(command, problem=str(fault), claim=Claim.DRY_RUN)
+        return replace(finding, command=command, problem=problem)
+
+    def _seconds(self, exercise: Exercise) -> float:
+        """About how long it takes."""
+        seconds = (abs(np.diff(exercise.servos, axis=0)) / self._speeds).max(axis=1).sum()
+        if exercise.poses is not None:
+            length = abs(np.diff(exercise.poses, axis=0)).max(axis=1).sum()
+            seconds += length / exercise.feed + np.sqrt(8 * length / self._arm.motion.acceleration)
+        return float(seconds + exercise.wait + 4 * self._ramp)
+
+    def _send(self, lines: tuple[str, ...], refused: int, seconds: float) -> None:
+        """Until the arm is at rest. Lines go out together as far as the board can hold them."""
+        batches = [b""]
+        for line in lines:
+            if len(batches[-1]) + len(line) >= protocol.RECEIVE_BUFFER:
+                batches.append(b"")
+            batches[-1] += f"{line}\n".encode()
+        codes = []
+        for batch in batches:
+            self._link.write(batch)
+            codes += [self._answer(seconds) for _ in batch.splitlines()]
+        for index, code in enumerate(codes):
+            self._check_answer(code, index < refused, is_later=index > 0)
+        self._link.write(f"{WAIT_FOR_STOP}\n".encode())
+        self._answer(seconds)
+
+    def _check_answer(self, code: int, must_refuse: bool, is_later: bool) -> None:
+        name = protocol.ERRORS.get(code, (f"error {code}",))[0]
+        if code and not must_refuse:
+            raise _Fault(f"the board refused it: {name}")
+        if must_refuse and is_later and code != protocol.LOCKED:
+            raise _Fault("the board went on with a line that was sent ahead of a refusal")
+        if must_refuse and not code:
+            raise _Fault("the board accepted it, and must refuse it")
+        if must_refuse and not is_later and code not in tuple(Status):
+            raise _Fault(f"the board refused it for the wrong reason: {name}")
+
+    def _answer(self, seconds: float) -> int:
+        """A board that is silent is asked for its status, and one in a dry run tells its frames."""
+        allowed = 4 * seconds + 2
+        deadline, frames, late_reports = self._witness.now() + allowed, 0, 0
+        while (code := protocol.parse_answer(line := self._link.next_line())) is None:
+            frames += bool(protocol.parse_frame(line))
+            # A busy computer may read one report late that was made in time, but not a second.
+            late_reports += bool(protocol.parse_status(line)) and self._witness.now() > deadline
+            if late_reports > 1 or frames * FRAME_SECONDS > allowed:
+                raise _Fault("the arm did not come to rest, and was stopped")
+        return code
+
+    def _leave_alarm(self) -> None:
+        if (state := self._link.poll().state) != "Alarm":
+            raise _Fault(f"the board is in the state {state}, not Alarm")
+        self._send(("$X",), 0, 0)
+
+    def _hold_and_resume(self, exercise: Exercise) -> Floats:
+        link, seconds = self._link, self._seconds(exercise)
+        link.write(protocol.HOLD + f"{exercise.command}\n".encode())
+        self._check_answer(self._answer(seconds), must_refuse=False, is_later=False)
+        link.poll()
+        link.write(_RESUME_THEN_HOLD)
+        deadline = self._witness.now() + 4 * seconds
+        while (state := self._link.poll().state) == "Hold:1" and self._witness.now() < deadline:
+            pass
+        if state != "Hold:0" and (state := self._link.poll().state) != "Hold:0":
+            raise _Fault(f"after ! the board is in the state {state}, not Hold:0")
+        braking = self._witness.frames()
+        link.poll()
+        held = self._witness.frames()
+        link.write(protocol.RESUME)
+        self._send((), 0, seconds)
+        rest = self._witness.frames()
+        step = self._arm.output.step
+        if np.ptp(held, axis=0).max() > step / 2 or np.ptp(rest, axis=0).max() < step / 2:
+            raise _Fault("the arm does not stop for !")
+        return np.vstack([braking, held[1:], rest[1:]])

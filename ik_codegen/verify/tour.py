@@ -1,0 +1,259 @@
+"""The moves that `verify` has a board make: seeded, short, and planned with the reference alone."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from ik_codegen import protocol
+from ik_codegen.angles import Floats
+from ik_codegen.arm import MM_PER_UNIT, Arm
+from ik_codegen.paths import LONGEST_SWING, Mover, Path
+from ik_codegen.reference import Solver
+from ik_codegen.verify.exercise import Claim, Exercise
+from ik_codegen.verify.itinerary import Itinerary, joint_move
+from ik_codegen.verify.scout import MARGIN, SAMPLES, Scout, Tracks
+from ik_codegen.verify.traps import add_refusals
+
+_SIZES = (0.16, 0.08, 0.04, 0.02)  # of reach: the side of the figure that is drawn
+_STAGES_AT_ONCE = 12
+_WAIT = 0.2  # seconds
+_STEADY_SECONDS = 0.4  # at its feed, of the line that must reach it
+_HELD_SECONDS = 0.8  # that the line which is held takes at least
+
+# The figure's corners as x + iy, each with the centre and the turn of the arc that leads to it.
+_FIGURE: list[tuple[complex, complex, float]] = [
+    (1, 0, 0),
+    (1j, 0, np.pi / 2),
+    (0, -0.5 + 0.5j, -np.pi / 2),
+    (1, 0, 0),
+    (1 + 1j, 0, 0),
+    (0, 0, 0),
+    (0.3, 0, 0),
+    (0.3 + 0.3j, 0, 0),
+    (0.3j, 0, 0),
+]
+_RISE = 0.25  # of the figure's side, along its first line
+_TURNS = np.array([1.0, -0.8, 0.6])  # of A, B and C along that line, in degrees for each % of reach
+
+
+def plan_tour(arm: Arm, seed: int = 0) -> list[Exercise]:
+    """From home. What the arm has no room for is left out."""
+    tour = Itinerary(Scout(Mover(Solver(arm)), seed))
+    _move_each_servo(tour)
+    _draw_figure(tour)
+    _work_gripper(tour)
+    _dash(tour)
+    _hold_a_joint_move(tour)
+    add_refusals(tour)
+    _leave_preferred_solution(tour)
+    return tour.exercises
+
+
+def _move_each_servo(tour: Itinerary) -> None:
+    """Alone, and far enough to pass its top speed if nothing held it.
+
+    A coupled servo is then moved by all its joints at once, and so faster than any of them.
+    """
+    scout, space = tour.scout, tour.scout.space
+    ways = list(zip(tour.arm.joints, np.linalg.inv(space.coupling).T, strict=True))
+    for joint, multiples in zip(tour.arm.joints, space.coupling, strict=True):
+        ways += [(joint, np.sign(multiples) / abs(multiples).sum())] * bool(joint.coupled)
+    for joint, way in ways:
+        far = max(2.5 * joint.speed**2 / joint.acceleration, 0.15 * joint.speed)
+        shares = np.outer(0.75 ** np.arange(12), [1, -1]).ravel()
+        ends = np.round(tour.joints + np.outer(shares * far, way), 3)
+        at_most = np.maximum(space.excess(tour.joints), -MARGIN) + 1e-3
+        fits = (space.excess(ends) <= at_most).all(axis=1) & space.fits(ends)
+        for end in ends[fits & scout.can_swing(tour.joints, ends)][:1]:
+            tour.swing(end)
+
+
+def _hold_a_joint_move(tour: Itinerary) -> None:
+    """It is at full speed by then, where stopping dead would show."""
+    ends = tour.scout.around(tour.joints)
+    travel = abs((ends - tour.joints) @ tour.scout.space.coupling.T)
+    seconds = (travel / [joint.speed for joint in tour.arm.joints]).max(axis=1)
+    for end in ends[seconds > _HELD_SECONDS / 2][:1]:
+        tour.swing(end, claim=Claim.HOLD)
+
+
+def _draw_figure(tour: Itinerary) -> None:
+    if not (found := next(_figures(tour), None)):
+        return
+    legs, poses, joints = found
+    motion, words = tour.arm.motion, tour.words
+    tour.swing(joints[0, 0], f"G0 {words(poses[0, 0])}")
+
+    def draw(claim: Claim, feed: float, first: int, last: int, *lines: str) -> None:
+        rows = np.concatenate(joints[first : last + 1])
+        exercise = Exercise(
+            claim, lines, tour.servos(rows), np.concatenate(poses[first : last + 1])
+        )
+        tour.add(replace(exercise, feed=min(feed, motion.speed)), rows[-1])
+
+    def at(feed: float) -> str:
+        return f"F{protocol.number(60 * feed)}"
+
+    def easy(leg: int, seconds: float) -> float:
+        """A feed that takes at least that long, and that no limit holds back."""
+        return min(float(legs[leg].length) / seconds, _easy_speed(tour, poses[leg], joints[leg]))
+
+    ends = [words(rows[-1], with_angles=False) for rows in poses]
+    feed = easy(0, _STEADY_SECONDS)
+    draw(Claim.LINES, feed, 0, 0, f"G1 {words(poses[0, -1])} {at(feed)}")
+    turns_more = abs(legs[0].end - legs[0].start)[3:].max() > legs[0].length  # F is then for that
+    tour.exercises[-1] = replace(tour.exercises[-1], reaches_feed=not turns_more)
+
+    top = motion.speed
+    spoke = complex(legs[1].centre) - complex(*poses[1, 0, :2])
+    draw(
+        Claim.ARCS,
+        top,
+        1,
+        1,
+        f"G3 {ends[1]} {protocol.words('IJ', [spoke.real, spoke.imag])} {at(top)}",
+    )
+    draw(Claim.ARCS, top, 2, 2, f"G2 {ends[2]} R{protocol.number(float(legs[2].radius))}")
+    draw(Claim.CORNERS, top, 3, 4, f"G1 {ends[3]}", ends[4])
+    feed = float(legs[5].length) / _HELD_SECONDS
+    draw(Claim.HOLD, feed, 5, 5, f"G1 {ends[5]} {at(feed)}")
+
+    steps = [(rows[-1] - rows[0])[:2] for rows in poses]
+    inch, feed = MM_PER_UNIT["in"], float(legs[6].length) / 0.2
+    in_inches = " ".join(f"{axis}{mm / inch:.6f}" for axis, mm in zip("XY", steps[6], strict=True))
+    draw(Claim.MODES, feed, 6, 6, f"G20 G91 G1 {in_inches} F{60 * feed / inch:.6f}", "G21 G90")
+    shifted = protocol.words("XY", (steps[7] + 7).tolist())
+    back = f"G92 {protocol.words('XY', poses[7, -1, :2].tolist())}"
+    draw(Claim.MODES, top, 7, 7, "G92 X7 Y7", f"G1 {shifted} {at(top)}", back)
+    draw(Claim.LINES, top, 8, 8, f"$J=G91 {protocol.words('XY', steps[8].tolist())} {at(top)}")
+
+    start, end = tour.joints, joints[5, SAMPLES // 2]
+    if tour.scout.can_swing(start, end[None])[0]:
+        lines = (joint_move((start + end) / 2), f"G4 P{_WAIT}", joint_move(end))
+        tour.add(Exercise(Claim.WAITS, lines, tour.servos([start, end]), wait=_WAIT), end)
+    if tour.kind.flat and tour.arm.gripper and tour.arm.gripper.pen:
+        _lower_and_lift_pen(tour, poses[5, [0, SAMPLES // 2]], joints[5, [0, SAMPLES // 2]])
+
+
+def _figures(tour: Itinerary) -> Iterator[tuple[list[Path], Floats, Floats]]:
+    """Places with room for the figure: its legs, and their poses and joints by leg and sample."""
+    scout, mover = tour.scout, tour.scout.mover
+    here, stages = mover.place(tour.joints), scout.around(tour.joints)
+    for size in _SIZES:
+        for first in range(0, min(len(stages), 8 * _STAGES_AT_ONCE), _STAGES_AT_ONCE):
+            starts = stages[first : first + _STAGES_AT_ONCE].repeat(4, axis=0)
+            poses = np.round(tour.kind.forward(starts), 3)
+            sides = size * mover.reach * np.exp(2j * np.pi * scout.random.random(len(starts)))
+            legs = _legs(tour, poses, sides, size)
+            has_room = scout.is_roomy(scout.track(starts, Path(poses, legs[3].end)))
+            has_room[has_room] = scout.is_roomy(
+                scout.track(starts[has_room], [leg.rows(has_room) for leg in legs])
+            )
+            for row in np.flatnonzero(has_room):
+                if _lands_on(tour, here.joints, poses[row], starts[row]):
+                    tracks = scout.track(starts[row], [leg.rows([row]) for leg in legs])
+                    yield [leg.rows(row) for leg in legs], *_by_leg(tracks)
+
+
+def _legs(tour: Itinerary, starts: Floats, sides: Floats, size: float) -> list[Path]:
+    """The figure from each start, with its first side as given."""
+    raised = starts.copy()
+    raised[:, 2] += _RISE * abs(sides) * (not tour.kind.flat)
+    angles = [column for column in tour.kind.columns if column >= 3]
+    raised[:, angles] += (50 * size * _TURNS)[: len(angles)]
+    origins, legs = starts[:, 0] + 1j * starts[:, 1], []
+    for corner, centre, sweep in _FIGURE:
+        ends, point = raised.copy(), origins + corner * sides
+        ends[:, 0], ends[:, 1] = point.real, point.imag
+        ends = np.round(ends, 4)
+        legs.append(Path(starts, ends, origins + centre * sides, np.full(len(ends), float(sweep))))
+        starts = ends
+    return legs
+
+
+def _by_leg(tracks: Tracks) -> tuple[Floats, Floats]:
+    poses, joints = tracks.poses[0], tracks.joints[0]
+    return poses.reshape(-1, SAMPLES, 6), joints.reshape(-1, SAMPLES, joints.shape[1])
+
+
+def _lands_on(tour: Itinerary, start: Floats, pose: Floats, joints: Floats) -> bool:
+    """Whether a G0 ends on those joints, by a choice that rounding cannot change."""
+    mover = tour.scout.mover
+    here = mover.place(start)
+    if tour.arm.motion.keeps_solution:
+        branch = mover.place(joints).branch
+        return branch == here.branch and float(mover.step(start, joints)) < LONGEST_SWING - MARGIN
+    nudges = np.vstack([np.eye(6), -np.eye(6)]) * ([tour.scout.clearance] * 3 + [MARGIN] * 3)
+    answers = mover.solver.solve(pose + nudges[np.tile(np.isin(range(6), tour.kind.columns), 2)])
+    return not answers.status.any() and bool(mover.step(answers.joints, joints).max() < 10)
+
+
+def _easy_speed(tour: Itinerary, poses: Floats, joints: Floats) -> float:
+    """In mm/s: below every speed limit, and soon reached within every acceleration."""
+    rates = abs(np.diff(tour.servos(joints), axis=0)).max(axis=0) + 1e-9
+    piece = float(np.linalg.norm(poses[1, :3] - poses[0, :3]))
+    motion, servos = tour.arm.motion, tour.arm.servos
+    speed = min(motion.speed, *(piece * np.array([servo.speed for servo in servos]) / rates))
+    rising = piece * np.array([servo.acceleration for servo in servos]) / rates
+    acceleration = min(motion.acceleration, *rising)
+    length = min(piece * (SAMPLES - 1), 0.1 * tour.kind.reach)  # that the planner looks ahead
+    return float(min(0.8 * speed, np.sqrt(acceleration * length / 8)))
+
+
+def _lower_and_lift_pen(tour: Itinerary, poses: Floats, joints: Floats) -> None:
+    """It goes down after its line's move, and up before."""
+    pen = tour.arm.gripper
+    assert pen
+    if not _lands_on(tour, tour.joints, poses[0], joints[0]):
+        return
+    servos = tour.servos([tour.joints, joints[0], joints[0]])
+    servos[2, -1] = pen.closed
+    tour.add(Exercise(Claim.GRIPS, (f"G0 {tour.words(poses[0])} Z0",), servos), joints[0])
+    servos = tour.servos([joints[0], joints[0], np.array(tour.arm.home)])
+    servos[0, -1] = pen.closed
+    tour.add(Exercise(Claim.GRIPS, ("G28",), servos), np.array(tour.arm.home))
+
+
+def _work_gripper(tour: Itinerary) -> None:
+    if gripper := tour.arm.gripper:
+        for line, value in (("M3", gripper.closed), ("M5", gripper.open)):
+            before = tour.servos([tour.joints])
+            tour.grip = [value]
+            tour.add(
+                Exercise(Claim.GRIPS, (line,), np.vstack([before, tour.servos([tour.joints])]))
+            )
+
+
+def _dash(tour: Itinerary) -> None:
+    """The longest line from here, at a feed that the arm's own limits must cut down."""
+    scout, kind = tour.scout, tour.kind
+    ends = np.round(kind.forward(scout.pool[:100]), 3)
+    ends[:, 3:] = tour.pose[3:]
+    lines = Path(np.tile(tour.pose, (len(ends), 1)), ends)
+    tracks = scout.track(tour.joints, lines)
+    lengths = np.where(scout.is_roomy(tracks), lines.length, 0)
+    if lengths.any():
+        row, top = int(np.argmax(lengths)), tour.arm.motion.speed
+        line = f"G1 {tour.words(ends[row], with_angles=False)} F{min(600 * top, 9e6):.0f}"
+        joints = tracks.joints[row]
+        tour.add(
+            Exercise(Claim.LINES, (line,), tour.servos(joints), tracks.poses[row], top), joints[-1]
+        )
+
+
+def _leave_preferred_solution(tour: Itinerary) -> None:
+    """From another solution a short G0 stays on it, or swings over, as the arm file says."""
+    scout, mover = tour.scout, tour.scout.mover
+    starts = scout.around(tour.joints)[:100]
+    poses = tour.kind.forward(starts)
+    ends = np.round(poses + 0.02 * mover.reach * np.eye(6)[0], 3)
+    tracks = scout.track(starts, Path(poses, ends))
+    preferred = mover.solver.solve(ends).joints
+    others = scout.is_roomy(tracks) & (mover.step(preferred, starts) > 20)
+    for row in np.flatnonzero(others)[:10]:
+        end = tracks.joints[row, -1] if tour.arm.motion.keeps_solution else preferred[row]
+        if _lands_on(tour, starts[row], ends[row], end) and scout.can_swing(starts[row], end)[0]:
+            tour.swing(starts[row])
+            tour.swing(end, f"G0 {tour.words(ends[row])}")
+            return

@@ -1,0 +1,135 @@
+"""Moves that a board must refuse, each for one reason alone: only that check can catch it."""
+
+import numpy as np
+
+from ik_codegen import protocol
+from ik_codegen.angles import Floats
+from ik_codegen.paths import Path
+from ik_codegen.reference import Unreachable
+from ik_codegen.verify.exercise import Claim
+from ik_codegen.verify.itinerary import Itinerary, joint_move
+from ik_codegen.verify.scout import MARGIN, Flags
+
+_BEYOND = 4 * MARGIN  # degrees or mm past a limit
+_STARTS, _ENDS = 8, 40  # that are tried for a move whose way is blocked
+_ATTEMPTS = 4
+
+
+def add_refusals(tour: Itinerary) -> None:
+    _joints_past_limits(tour)
+    _targets_out_of_bounds(tour)
+    _blocked_paths(tour)
+    if tour.arm.geometry.floor is not None:
+        for part in ("tool", *tour.kind.joints_held_by_floor):
+            _joint_moves_under_floor(tour, part)
+
+
+def _joints_past_limits(tour: Itinerary) -> None:
+    space, count = tour.scout.space, len(tour.joints)
+    for joint in range(count):
+        for end in (space.low[joint] - _BEYOND, space.high[joint] + _BEYOND):
+            tour.refuse(joint_move(np.where(np.arange(count) == joint, end, tour.joints)))
+    tour.refuse(tour.exercises[-1].lines[0], "G28", claim=Claim.ALARM)
+    in_range = tour.scout.random.uniform(space.low, space.high, (2000, count))
+    broken = space.excess(in_range) > MARGIN
+    for constraint in range(count, broken.shape[1]):
+        for joints in in_range[broken[:, constraint] & (broken.sum(axis=1) == 1)][:1]:
+            tour.refuse(joint_move(np.round(joints, 3)))
+    if gripper := tour.arm.gripper:
+        low, high = gripper.allowed
+        for value in (low - _BEYOND, high + _BEYOND):
+            tour.refuse(f"M3 S{protocol.number(value)}")
+
+
+def _targets_out_of_bounds(tour: Itinerary) -> None:
+    targets = [tour.pose + 3 * tour.kind.reach * np.eye(6)[0]]
+    if (floor := tour.arm.geometry.floor) is not None:
+        targets.append(np.where(np.arange(6) == 2, floor - tour.scout.clearance, tour.pose))
+    for pose in targets:
+        for code in ("G0", "G1"):
+            tour.refuse(f"{code} {tour.words(pose)}")
+
+
+def _blocked_paths(tour: Itinerary) -> None:
+    """With good ends, and a limit, the floor or the end of reach between them."""
+    scout = tour.scout
+    wanted = {"limit", "reach", "floor"} - (
+        {"floor"} if not tour.kind.joints_held_by_floor else set()
+    )
+    for start in [tour.joints, *scout.around(tour.joints)[:_STARTS]]:
+        paths = _paths_from(tour, start)
+        tracks = scout.track(start, paths)
+        good_ends = (
+            (tracks.miss == 0) & (tracks.excess < -MARGIN) & (tracks.depth < -scout.clearance)
+        )
+        good_ends = good_ends[:, 0] & good_ends[:, -1]
+        excess, depth = tracks.excess.max(axis=1), tracks.depth.max(axis=1)
+        blocked = {
+            "limit": tracks.is_plain & (excess > _BEYOND) & (depth < 0),
+            "floor": tracks.is_plain & (excess < 0) & (depth > scout.clearance),
+            "reach": tracks.miss.max(axis=1) > 4 * scout.clearance,
+        }
+        for reason in sorted(wanted):
+            line = _refused_path(tour, start, paths, good_ends & blocked[reason])
+            if line and scout.can_swing(tour.joints, start)[0]:
+                tour.swing(start)
+                tour.refuse(line)
+                wanted.remove(reason)
+        if not wanted:
+            return
+
+
+def _paths_from(tour: Itinerary, start: Floats) -> Path:
+    """Lines to other places, and whole circles."""
+    kind, random = tour.kind, tour.scout.random
+    pose = kind.forward(start[None])[0]
+    ends = np.round(kind.forward(random.permutation(tour.scout.pool)[:_ENDS]), 3)
+    spokes = (
+        kind.reach * random.uniform(0.03, 0.6, _ENDS) * np.exp(2j * np.pi * random.random(_ENDS))
+    )
+    starts = np.tile(pose, (len(ends) + _ENDS, 1))
+    centres = np.append(np.zeros(len(ends)), complex(*pose[:2]) + np.round(spokes, 3))
+    sweeps = np.append(np.zeros(len(ends)), np.full(_ENDS, 2 * np.pi))
+    return Path(starts, np.vstack([ends, starts[len(ends) :]]), centres, sweeps)
+
+
+def _refused_path(tour: Itinerary, start: Floats, paths: Path, candidates: Flags) -> str | None:
+    """The line of one that no other solution gets through either."""
+    mover = tour.scout.mover
+    for row in np.flatnonzero(candidates)[:_ATTEMPTS]:
+        path = paths.rows(row)
+        try:
+            mover.follow(mover.place(start), path)
+        except Unreachable:
+            if not path.sweep:
+                return f"G1 {tour.words(path.end)}"
+            spoke = complex(path.centre) - complex(*path.start[:2])
+            angle = f" A{protocol.number(path.end[3])}" * tour.kind.free_angle  # or it gives way
+            return f"G3 {protocol.words('IJ', [spoke.real, spoke.imag])}{angle}"
+    return None
+
+
+def _joint_moves_under_floor(tour: Itinerary, part: str) -> None:
+    """One that ends with that part under the floor, and one that only dips it there."""
+    scout = tour.scout
+
+    def sinks_alone(start: Floats, ends: Floats) -> Flags:
+        swings = scout.swings(start, ends)
+        depths = tour.kind.depths(swings.reshape(-1, len(start)))
+        deepest = {name: d.reshape(swings.shape[:2]).max(axis=1) for name, d in depths.items()}
+        own = deepest.pop(part)
+        return np.asarray(
+            np.all([own > scout.clearance, *(d < 0 for d in deepest.values())], axis=0)
+        )
+
+    for end in scout.within_limits[sinks_alone(tour.joints, scout.within_limits)][:1]:
+        tour.refuse(joint_move(end))
+    if scout.depth(scout.within_limits).max(initial=-np.inf) < 0:
+        return
+    starts = scout.around(tour.joints)
+    lowest = starts[np.argsort(-tour.kind.depths(starts)[part])[: 2 * _STARTS]]
+    for start in [tour.joints, *lowest]:
+        for end in scout.pool[sinks_alone(start, scout.pool)][:1]:
+            tour.swing(start)
+            tour.refuse(joint_move(end))
+            return
