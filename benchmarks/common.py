@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from pathlib import Path
+from subprocess import check_output, run
 
 from ik_codegen.arm import Arm
 from ik_codegen.armfile import load_arm
@@ -13,11 +14,21 @@ from ik_codegen.toolchain import Build, compile_sketch
 SKETCHES = Path(__file__).parent / "sketches"
 CYCLES_PER_US = 16
 MARK_PIN = 13  # high for as long as what is timed takes
+RELEASE = "3d807c5"  # the commit that figures are held against
 PRESETS = sorted(path.stem for path in EXAMPLES.glob("*.toml"))
 
 
 def preset(name: str, board: str | None = None) -> Arm:
     return load_arm(EXAMPLES / f"{name}.toml", board)
+
+
+def released_tree(scratch: Path) -> Path:
+    """The project as it was released, from git's history."""
+    tree = scratch / RELEASE
+    tree.mkdir(exist_ok=True)
+    archive = check_output(["git", "-C", EXAMPLES.parent, "archive", RELEASE])
+    run(["tar", "-x", "-C", tree], input=archive, check=True)
+    return tree
 
 
 def build(arm: Arm, scratch: Path, ino: str | None = None) -> Build:

@@ -11,7 +11,7 @@ from subprocess import run
 
 import numpy as np
 
-from benchmarks.common import preset, print_table
+from benchmarks.common import RELEASE, preset, print_table, released_tree
 from ik_codegen.reference import Solver
 from ik_codegen.resources import EXAMPLES
 
@@ -27,16 +27,18 @@ ik_codegen.cli.main()
 
 def main(scratch: Path) -> None:
     print_table(f"The computer, median of {REPEATS}", ["", "seconds"], _commands(scratch))
+    headings = ["preset", f"at {RELEASE}", "now", "ratio"]
+    print_table("`run --sim` beside the last release, in seconds", headings, _beside(scratch))
     print_table("The reference on 100,000 targets", ["preset", "seconds"], _reference())
     print_table("send --check", ["lines", "seconds", "peak MB"], _checks(scratch))
 
 
-def _run(folder: Path, *arguments: object) -> tuple[float, float]:
+def _run(folder: Path, *arguments: object, tree: Path = EXAMPLES.parent) -> tuple[float, float]:
     """The seconds that a command takes, and its peak memory in MB."""
     folder.mkdir(exist_ok=True)
     command = [sys.executable, "-c", _COMMAND_LINE, *map(str, arguments)]
     # As installed: with its bytecode cached.
-    variables = {**os.environ, "PYTHONDONTWRITEBYTECODE": ""}
+    variables = {**os.environ, "PYTHONDONTWRITEBYTECODE": "", "PYTHONPATH": str(tree)}
     start = time.perf_counter()
     done = run(command, cwd=folder, env=variables, capture_output=True, text=True, check=True)
     seconds = time.perf_counter() - start
@@ -54,6 +56,18 @@ def _commands(scratch: Path) -> Iterator[list[object]]:
     ):
         times = [_run(scratch / f"{folder}{i}", *arguments)[0] for i in range(REPEATS)]
         yield [title, f"{median(times):.2f}"]
+
+
+def _beside(scratch: Path) -> Iterator[list[object]]:
+    """The two take turns, after a first run that fills their caches."""
+    trees = (released_tree(scratch), EXAMPLES.parent)
+    for name in ("two-link", "mearm", "braccio", "six-axis"):
+        times: dict[Path, list[float]] = {tree: [] for tree in trees}
+        for turn, tree in enumerate(trees * (1 + REPEATS)):
+            arguments = ("run", tree / "examples" / f"{name}.toml", "--sim")
+            times[tree].append(_run(scratch / f"{name}{turn}", *arguments, tree=tree)[0])
+        then, now = (median(times[tree][1:]) for tree in trees)
+        yield [name, f"{then:.2f}", f"{now:.2f}", f"{now / then:.2f}"]
 
 
 def _reference() -> Iterator[list[object]]:

@@ -157,7 +157,7 @@ def _deepest_stack(board: Bench) -> int:
     lines = ["$D=1"]
     for index, target in enumerate(choose_targets(board.arm, 80)):
         words = protocol.words(board.kind.layout.axes, target.values)
-        lines.append(f"?{forms[index % len(forms)].format(words)}")
+        lines += [f"?{forms[index % len(forms)].format(words)}", "$X"]
     list(board.link.stream([*lines, "G28", WAIT_FOR_STOP]))
     return board.sim.deepest_stack()
 
@@ -171,7 +171,7 @@ def _processor_time(arm: Arm, scratch: Path) -> list[object]:
         marks = board.sim.pulses()
 
     def cycles(pin: int) -> Floats:
-        return np.sort([one.width for one in marks if one.output == pin]) * CYCLES_PER_US
+        return np.sort([one.width * CYCLES_PER_US for one in marks if one.output == pin])
 
     frames = cycles(MARK_PIN)[-round(0.9 * LINE / FEED / FRAME_SECONDS) :]
     return [arm.name, round(frames.mean()), round(frames.max()), round(cycles(CONSOLE_PIN)[-1])]
