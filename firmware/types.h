@@ -10,7 +10,6 @@ namespace ik {
 // The refusals are also the serial protocol's error codes.
 enum class Status : uint8_t {
   Ok = 0,
-  Locked = 9,
   TooFar = 60,
   TooClose = 61,
   JointLimit = 62,

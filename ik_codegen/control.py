@@ -45,6 +45,10 @@ class Control(Link):
                 control._halt_if_there()
                 raise
 
+    def greet(self) -> None:
+        super().greet()
+        self._status_is_due = False  # the greeting's question was answered, or lost
+
     def write(self, data: bytes) -> None:
         self._status_is_due |= protocol.STATUS_REQUEST in data
         super().write(data)

@@ -134,6 +134,10 @@ class Monitor:
                 # It answers as the firmware does, on a board that did not reset and greet us.
                 self._was_asked = True
                 self._typed.appendleft(_IDENTIFY)
+        elif line == protocol.DRY_RUN_ENDED and self._unanswered.upper() == "$C":
+            self._expects_banner, self._is_firmware = True, False  # until it has greeted again
+            self._next_turn = self._last_line + BOOT_SECONDS
+            self._was_asked = True
         elif protocol.is_banner(line):
             if not self._expects_banner:
                 self.dropped += len(self._typed) + bool(self._unanswered)

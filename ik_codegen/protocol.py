@@ -11,6 +11,8 @@ LONGEST_LINE = 96
 
 RUNTIME = 2  # the firmware's version, apart from the arm. 1 has no `$V`, dry run or alarm.
 
+DRY_RUN_ENDED = "[MSG:Disabled]"
+
 STATUS_REQUEST, HOLD, RESUME, RESET = b"?", b"!", b"~", b"\x18"
 
 # The board's own words for each code, and what they mean.

@@ -5,81 +5,119 @@
 namespace ik {
 namespace {
 
-// Passing a move on at once lets a sketch queue several joint moves in a row.
-Status passedOn(Status status) {
-  if (status == Status::Ok) machine::handle(machine::Event::SketchMoved);
-  motion::update();
-  return status;
-}
+using machine::Event;
+
+// A dry run and an alarm bind only the computer. When the sketch acts, a dry run ends, and the
+// alarm keeps the lines that were meant for it from moving the arm.
+class SketchTurn {
+ public:
+  SketchTurn() {
+    motion::prepare();
+    locks_ = machine::isDryRun() || machine::state() == State::Alarm;
+    if (machine::isDryRun()) {
+      motion::reset();
+      machine::onDryRunEnd();
+    }
+    machine::handle(Event::Unlocked);
+  }
+
+  // Passing a move on at once lets a sketch queue several joint moves in a row.
+  Status end(Status status) const {
+    if (status == Status::Ok) machine::handle(Event::SketchMoved);
+    if (locks_) machine::handle(Event::SenderWasAhead);
+    motion::update();
+    return status;
+  }
+
+ private:
+  bool locks_;
+};
 
 }  // namespace
 
 void Arm::begin() { motion::begin(); }
+
 void Arm::update() { motion::update(); }
 
-// A dry run is the computer's. The sketch waits, or it would take its moves for done.
 bool Arm::ready() const {
   motion::prepare();
-  return motion::isReady() && !machine::isDryRun();
+  return motion::isReady() || machine::isDryRun();
 }
 
 bool Arm::idle() const {
   motion::prepare();
-  return motion::isIdle() && !machine::isDryRun();
+  return motion::isIdle() || machine::isDryRun();
 }
 
 Status Arm::moveTo(const Pose& pose, ToolAngle angle) {
   if (!ready()) return Status::Busy;
+  const SketchTurn turn;
   Pose chosen = pose;
   Joints joints;
   const Status status = motion::aim(chosen, angle, joints);
-  return status == Status::Ok ? passedOn(motion::moveTo(chosen, joints)) : status;
+  return turn.end(status == Status::Ok ? motion::moveTo(chosen, joints) : status);
 }
 
 Status Arm::moveJoints(const Joints& joints) {
-  return ready() ? passedOn(motion::moveJoints(joints)) : Status::Busy;
+  if (!ready()) return Status::Busy;
+  const SketchTurn turn;
+  return turn.end(motion::moveJoints(joints));
 }
 
-Status Arm::home() { return ready() ? passedOn(motion::home()) : Status::Busy; }
+Status Arm::home() {
+  if (!ready()) return Status::Busy;
+  const SketchTurn turn;
+  return turn.end(motion::home());
+}
 
 Status Arm::lineTo(const Pose& pose, float speed, ToolAngle angle) {
-  return ready() ? passedOn(motion::line(pose, angle, speed)) : Status::Busy;
+  if (!ready()) return Status::Busy;
+  const SketchTurn turn;
+  return turn.end(motion::line(pose, angle, speed));
 }
 
-Status Arm::arcTo(const Pose& pose, float centreX, float centreY, Turn turn, float speed,
+Status Arm::arcTo(const Pose& pose, float centreX, float centreY, Turn way, float speed,
                   ToolAngle angle) {
   if (!ready()) return Status::Busy;
+  const SketchTurn turn;
   const Pose& from = motion::destination().pose;
-  return passedOn(
-      motion::arc(pose, angle, speed, {{centreX - from.x, centreY - from.y}, 0, false, turn}));
+  const Bend how = {{centreX - from.x, centreY - from.y}, 0, false, way};
+  return turn.end(motion::arc(pose, angle, speed, how));
 }
 
 Status Arm::grip(float servoDegrees) {
   if (!ready()) return Status::Busy;
+  const SketchTurn turn;
   const Status status = motion::checkGrip(servoDegrees);
   if (status == Status::Ok) motion::grip(servoDegrees, true);
-  return passedOn(status);
+  return turn.end(status);
 }
 
-Status Arm::wait(float seconds) { return ready() ? passedOn(motion::wait(seconds)) : Status::Busy; }
+Status Arm::wait(float seconds) {
+  if (!ready()) return Status::Busy;
+  const SketchTurn turn;
+  return turn.end(motion::wait(seconds));
+}
 
 void Arm::hold() { machine::brakes.hold = true; }
 void Arm::resume() { machine::brakes.hold = false; }
+
 void Arm::stop() {
+  if (machine::isDryRun()) return;  // the arm stands still already
   machine::brakes.stop = true;
   motion::update();  // an arm that stands still is ready at once
 }
 
-Status Arm::powerOn() { return machine::isDryRun() ? Status::Busy : motion::powerOn(); }
+Status Arm::powerOn() {
+  if (machine::isPowered()) return Status::Ok;
+  if (machine::isDryRun()) SketchTurn().end(Status::Ok);
+  return motion::powerOn();
+}
 
-// It may be an emergency stop, so it acts in a dry run too, and locks out the rest of that.
 void Arm::powerOff() {
-  motion::prepare();
-  if (machine::isDryRun()) {
-    motion::reset();
-    machine::handle(machine::Event::SenderWasAhead);
-  }
+  const SketchTurn turn;
   motion::powerOff();
+  turn.end(Status::Ok);
 }
 
 Pose Arm::position() const {

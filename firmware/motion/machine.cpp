@@ -4,6 +4,7 @@ namespace ik {
 namespace machine {
 
 Brakes brakes;
+void (*onDryRunEnd)();
 
 namespace {
 
@@ -47,12 +48,14 @@ IK_NOINLINE void handle(Event event) {
   if (event == Event::PoweredOn && !dryRun) powered = true;
   if (event == Event::PoweredOff && !dryRun) powered = false;
   if (kOutputCanFail && event == Event::OutputFailed) powered = false;
+  // Nothing could cancel the jog afterwards.
+  if (event == Event::SenderWasAhead && current == State::Jog) brakes.stop = true;
   current = after(event, current);
 }
 
 IK_NOINLINE Status readiness() {
   if (hasNoAnswer()) return Status::NoAnswer;
-  if (current == State::Alarm) return Status::Locked;
+  if (current == State::Alarm) return kLocked;
   return current == State::Off ? Status::ServosOff : Status::Ok;
 }
 

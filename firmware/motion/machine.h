@@ -15,6 +15,9 @@ enum class State : uint8_t {
   NoAnswer,  // the output has failed
 };
 
+// Only a computer's lines are refused with this, so it is no part of the sketch's Status.
+constexpr Status kLocked = Status(9);
+
 namespace machine {
 
 enum class Event : uint8_t {
@@ -44,6 +47,7 @@ bool isPowered();
 
 // In a dry run the machine goes through its states while the outputs hold. A reset ends it.
 bool isDryRun();
+extern void (*onDryRunEnd)();  // set by what starts one, for a sketch that cuts it short
 
 // The brakes act in every state, and an interrupt may set them.
 struct Brakes {

@@ -318,7 +318,7 @@ void powerOff() {
 
 Status startDryRun() {
   if (!hasBegun) return Status::ServosOff;  // there is no frame clock
-  if (machine::state() == State::Alarm) return Status::Locked;
+  if (machine::state() == State::Alarm) return kLocked;
   machine::handle(Event::DryRunStarted);
   return Status::Ok;
 }

@@ -215,7 +215,7 @@ Status run(const Words& words, bool keepsModes) {
   // In an alarm the arm is not where the line assumes: nothing may move, fall or be measured.
   if (machine::state() == State::Alarm &&
       ((words.given & Words::kAxes) || control == Code::PowerOn || control == Code::PowerOff)) {
-    return Status::Locked;
+    return kLocked;
   }
   // Powering on comes first and cannot be undone, so nothing that could be refused may join it.
   if (control == Code::PowerOn) {

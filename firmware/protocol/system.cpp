@@ -51,14 +51,19 @@ Status jog(Words& words) {
   return gcode::jog(words);
 }
 
+IK_NOINLINE void endDryRun() {
+  machine::brakes.hold = false;
+  report::message(IK_TEXT("Disabled"));
+}
+
 // As in Grbl, leaving is a reset.
 Status switchDryRun() {
   if (machine::isDryRun()) {
-    report::message(IK_TEXT("Disabled"));
+    endDryRun();
     receiver::requestReset();
-    machine::brakes.hold = false;
     return Status::Ok;
   }
+  machine::onDryRunEnd = endDryRun;
   const Status status = motion::isIdle() ? motion::startDryRun() : kNotIdle;
   if (status == Status::Ok) report::message(IK_TEXT("Enabled"));
   return status;

@@ -95,7 +95,7 @@ def _prove_motion(
         try:
             report.prove(Evidence.BOARD, report.dry_run, prove_in_dry_run(arm, link, tour))
         except NoDryRun as reason:
-            report.notes.append(f"the board would not start a dry run: {reason}")
+            report.notes.append(f"the board could not do a dry run: {reason}")
     if sim:
         report.prove(Evidence.PINS, report.moves, list(check_moves(arm, link, sim, seed)))
     elif move and report.passed:

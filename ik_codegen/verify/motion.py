@@ -17,17 +17,19 @@ from ik_codegen.verify.exercise import Claim, Exercise, MoveFinding
 from ik_codegen.verify.frames import FrameJudge
 from ik_codegen.verify.witness import DryRun, Pins, Silence, Witness
 
-_FRAMES_ON, _DRY_RUN = "$D=2", "$C"
+_FRAMES_ON, _FRAMES_OFF, _DRY_RUN = "$D=2", "$D=0", "$C"
 _A_FRAME = f"G4 P{FRAME_SECONDS}"  # a dry run reports no frames at rest
 # The resumes take 0.17 s to arrive, so the hold comes in mid-move however busy the computer is.
 _RESUME_THEN_HOLD = protocol.RESUME * 2000 + protocol.HOLD
+_SKETCH_MOVES = "its sketch moves the arm"
+_FRAMES_BEFORE_HOLD = 8
 _RESET = "a reset"
 _LONG_SOFT_START = 2.0  # seconds
 _SKETCH_SECONDS = 5.0  # that a sketch's own moves get to end, for a dry run to start
 
 
 class NoDryRun(Exception):
-    """Why the board would not start one."""
+    """Why the board did not start one, or did not stay in it."""
 
 
 class _Fault(Exception):
@@ -53,16 +55,31 @@ def prove_on_pins(
 def prove_in_dry_run(arm: Arm, link: Control, tour: list[Exercise]) -> list[MoveFinding]:
     """The same with the arm standing still. Raises NoDryRun."""
     account = DryRun(arm)
-    link.overhear = account.hear
     guide = _Guide(arm, link, account)
     guide.start_dry_run()
+
+    def hear(line: str) -> None:
+        account.hear(line)
+        if line == protocol.DRY_RUN_ENDED:
+            raise NoDryRun(_SKETCH_MOVES)
 
     def findings() -> Iterator[MoveFinding]:
         yield guide.go_home()
         yield from map(guide.take, tour)
+        link.overhear = account.hear
         guide.end_dry_run()
 
-    return _until_a_problem(findings(), link)
+    link.overhear = hear
+    try:
+        return _until_a_problem(findings(), link)
+    except NoDryRun:
+        # Not by a reset, which would stop the sketch's move. The lines ahead are refused first.
+        link.write(protocol.RESUME + f"$X\nG21 G90 G92.1\n{_FRAMES_OFF}\n$V\n".encode())
+        while protocol.parse_runtime("".join(link.reply().lines)) < protocol.RUNTIME:
+            pass
+        raise
+    finally:
+        link.overhear = account.hear
 
 
 def _until_a_problem(findings: Iterable[MoveFinding], link: Control) -> list[MoveFinding]:
@@ -72,6 +89,7 @@ def _until_a_problem(findings: Iterable[MoveFinding], link: Control) -> list[Mov
         if finding.problem:
             link.write(protocol.RESET)  # which needs nothing of a hold that may be faulty
             link.await_restart()
+            link.ask(_FRAMES_OFF)
             break
     return found
 
@@ -134,14 +152,11 @@ class _Guide:
         link = self._link
         link.joints()  # is answered once the arm has glided home from a reset
         deadline = self._witness.now() + _SKETCH_SECONDS
-        while (
-            reply := link.ask(_DRY_RUN)
-        ).error == protocol.NOT_IDLE and self._witness.now() < deadline:
-            pass
+        while (reply := link.ask(_DRY_RUN)).error == protocol.NOT_IDLE:
+            if self._witness.now() > deadline:
+                raise NoDryRun(_SKETCH_MOVES)
         if reply.error:
-            raise NoDryRun(
-                "its sketch keeps moving" if reply.error == protocol.NOT_IDLE else reply.reason
-            )
+            raise NoDryRun(reply.reason)
         if (state := link.poll().state) != "Check":
             link.write(protocol.RESET)
             link.await_restart()
@@ -149,7 +164,7 @@ class _Guide:
         link.ask(_FRAMES_ON)
 
     def end_dry_run(self) -> None:
-        self._link.ask("$D=0")
+        self._link.ask(_FRAMES_OFF)
         self._link.ask(_DRY_RUN)
         self._link.await_restart()
 
@@ -226,12 +241,17 @@ class _Guide:
         self._check_answer(self._answer(seconds), must_refuse=False, is_later=False)
         link.poll()
         link.write(_RESUME_THEN_HOLD)
-        deadline = self._witness.now() + 4 * seconds
-        while (state := self._link.poll().state) == "Hold:1" and self._witness.now() < deadline:
-            pass
-        if state != "Hold:0" and (state := self._link.poll().state) != "Hold:0":
-            raise _Fault(f"after ! the board is in the state {state}, not Hold:0")
-        braking = self._witness.frames()
+        braking = self._await_hold(seconds)
+        if isinstance(self._witness, DryRun) and len(braking) < _FRAMES_BEFORE_HOLD:
+            # Over a chip's own USB they arrive sooner, so its frames are counted instead.
+            link.write(protocol.RESUME)
+            for _ in range(_FRAMES_BEFORE_HOLD - len(braking)):
+                while not (
+                    protocol.parse_frame(line := link.next_line()) or protocol.parse_status(line)
+                ):
+                    pass
+            link.write(protocol.HOLD)
+            braking = np.vstack([braking, self._await_hold(seconds)[1:]])
         link.poll()
         held = self._witness.frames()
         link.write(protocol.RESUME)
@@ -241,3 +261,12 @@ class _Guide:
         if np.ptp(held, axis=0).max() > step / 2 or np.ptp(rest, axis=0).max() < step / 2:
             raise _Fault("the arm does not stop for !")
         return np.vstack([braking, held[1:], rest[1:]])
+
+    def _await_hold(self, seconds: float) -> Floats:
+        """The frames until the arm stands."""
+        link, deadline = self._link, self._witness.now() + 4 * seconds
+        while (state := link.poll().state) == "Hold:1" and self._witness.now() < deadline:
+            pass
+        if state != "Hold:0" and (state := link.poll().state) != "Hold:0":
+            raise _Fault(f"after ! the board is in the state {state}, not Hold:0")
+        return self._witness.frames()

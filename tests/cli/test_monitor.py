@@ -130,3 +130,9 @@ def test_piped_lines_stop_at_a_refusal_that_they_rely_on(sim):
     assert re.findall(r"<- (.*)  # NOT SENT", said) == ["G1 X30", "M5"]
     assert re.findall(r"MPos:([-\d.,]+)", said) == ["0.000,100.000,0.000", "-9.000,100.000,0.000"]
     assert "2 of the lines after it were not sent" in said
+
+
+def test_leaving_a_dry_run_is_not_taken_for_a_brown_out(sim):
+    said = piped("$C\nG0 X0 Y100\n$C\nG0 X9 Y90\nG4 P0\n?\n", ARM_FILE, "--port", sim.port)
+    assert "<Idle|MPos:9.000,90.000" in said
+    assert "power from USB" not in said

@@ -19,8 +19,8 @@ from ik_codegen.protocol import DebugLine
 from ik_codegen.pulses import to_pulses
 from ik_codegen.reference import Solver, Status
 from ik_codegen.resources import EXAMPLES
-from ik_codegen.verify import verify
-from ik_codegen.verify.exercise import Claim
+from ik_codegen.verify import motion, verify
+from ik_codegen.verify.exercise import Claim, Exercise
 from ik_codegen.verify.judge import Judge, Outcome
 from ik_codegen.verify.report import Evidence
 from tests.support.arms import plain_arm, preset, with_geometry, with_joint
@@ -125,7 +125,66 @@ def test_a_sketch_that_never_rests_passes_with_its_motion_unproved():
     with running(ARM, ino) as sim:
         report = verify(ARM, sim.port, targets=16)
     assert report.passed and report.proof[Claim.LINES] is None
-    assert report.notes == ["the board would not start a dry run: its sketch keeps moving"]
+    assert report.notes == ["the board could not do a dry run: its sketch moves the arm"]
+
+
+def test_a_sketch_that_moves_during_the_dry_run_gets_its_way_and_the_tour_moves_nothing():
+    ino = """
+    #include "src/arm.h"
+    #include "src/ik/motion/machine.h"
+    ik::Arm arm;
+    ik::Console console;
+    uint32_t since;
+    void setup() { arm.begin(); console.begin(); }
+    void loop() {
+      arm.update();
+      console.update();
+      if (!ik::machine::isDryRun()) since = millis();
+      if (millis() - since < 1500) return;
+      arm.moveTo({119, 0});
+      while (!arm.idle()) arm.update();
+      arm.moveTo({-119, 0});
+    }
+    """
+    with running(ARM, ino) as sim:
+        report = verify(ARM, sim.port, targets=16)
+        frames = frames_of(ARM, sim, 3)
+    assert report.passed and "its sketch moves the arm" in report.notes[0]
+    assert np.ptp(frames[:, 1]) < 1
+    assert (np.diff(frames[:, 0]) >= 0).all() and frames[-1, 0] == pytest.approx(2475, abs=1)
+
+
+def test_a_hold_comes_in_mid_move_on_a_port_that_is_faster_than_its_baud_rate(monkeypatch):
+    lengths, await_hold = [], motion._Guide._await_hold
+
+    def counting(guide, seconds):
+        lengths.append(len(frames := await_hold(guide, seconds)))
+        return frames
+
+    monkeypatch.setattr(motion, "_RESUME_THEN_HOLD", b"~!")
+    monkeypatch.setattr(motion._Guide, "_await_hold", counting)
+    slow = with_joint(ARM, 0, speed=20)  # so that a busy computer is not too late
+    hold = Exercise(Claim.HOLD, ("$Q=60,0",), np.array([[0, 0], [60, 0.0]]))
+    with running(slow, realtime=True) as sim, Control.open(sim.port) as link:
+        assert [one.problem for one in motion.prove_in_dry_run(slow, link, [hold])] == ["", ""]
+    assert lengths[0] < 4 and sum(lengths) >= 8
+
+
+def test_a_sketch_that_prints_all_the_time_can_be_polled():
+    ino = """
+    #include "src/arm.h"
+    ik::Arm arm;
+    ik::Console console;
+    uint32_t last;
+    void setup() { arm.begin(); console.begin(); }
+    void loop() {
+      arm.update();
+      console.update();
+      if (millis() - last > 100) last = millis(), Serial.println("tick");
+    }
+    """
+    with running(ARM, ino) as sim:
+        assert verify(ARM, sim.port, targets=16).proof[Claim.HOLD] is Evidence.BOARD
 
 
 @pytest.mark.parametrize("name", ["brachiograph", "eezybotarm-mk2", "six-axis"])
