@@ -89,7 +89,7 @@ class VirtualBoard:
 
     def hurry(self) -> None:
         """From now on the chip's idle time is always skipped, as it is during `wait`."""
-        self._ask(_Request.HURRY, True)
+        self._ask(_Request.HURRY)
 
     def pulses(self) -> list[Pulse]:
         """The high pulses that ended on any pin since the last call, up to two million."""

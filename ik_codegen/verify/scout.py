@@ -10,8 +10,7 @@ from numpy.typing import NDArray
 
 from ik_codegen.angles import Floats
 from ik_codegen.paths import Mover, Path
-
-Flags = NDArray[np.bool_]
+from ik_codegen.verify.margins import Flags
 
 MARGIN = 0.5  # degrees or mm from a limit
 CLEARANCE = 0.005  # of reach, from the floor or the end of reach

@@ -8,7 +8,8 @@ from ik_codegen.paths import Path
 from ik_codegen.reference import Unreachable
 from ik_codegen.verify.exercise import Claim
 from ik_codegen.verify.itinerary import Itinerary, joint_move
-from ik_codegen.verify.scout import MARGIN, Flags
+from ik_codegen.verify.margins import Flags
+from ik_codegen.verify.scout import MARGIN
 
 _BEYOND = 4 * MARGIN  # degrees or mm past a limit
 _STARTS, _ENDS = 8, 40  # that are tried for a move whose way is blocked

@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from benchmarks.common import released_tree
 from ik_codegen import load_arm, solve
 from ik_codegen.arm import Arm, Constraint
 from ik_codegen.control import Control
@@ -38,6 +39,22 @@ FAULTS = {
         "shoulder ends at 1487",
     ),
 }
+
+
+def sketch(own_work, header=""):
+    """The stock sketch, which also does that at the end of each loop()."""
+    return f"""
+    #include "src/arm.h"
+    {header}
+    ik::Arm arm;
+    ik::Console console;
+    void setup() {{ arm.begin(); console.begin(); }}
+    void loop() {{
+      arm.update();
+      console.update();
+      {own_work}
+    }}
+    """
 
 
 def problems(report):
@@ -129,23 +146,15 @@ def test_a_sketch_that_never_rests_passes_with_its_motion_unproved():
 
 
 def test_a_sketch_that_moves_during_the_dry_run_gets_its_way_and_the_tour_moves_nothing():
-    ino = """
-    #include "src/arm.h"
-    #include "src/ik/motion/machine.h"
-    ik::Arm arm;
-    ik::Console console;
-    uint32_t since;
-    void setup() { arm.begin(); console.begin(); }
-    void loop() {
-      arm.update();
-      console.update();
+    own_work = """
+      static uint32_t since;
       if (!ik::machine::isDryRun()) since = millis();
       if (millis() - since < 1500) return;
       arm.moveTo({119, 0});
       while (!arm.idle()) arm.update();
       arm.moveTo({-119, 0});
-    }
     """
+    ino = sketch(own_work, '#include "src/ik/motion/machine.h"')
     with running(ARM, ino) as sim:
         report = verify(ARM, sim.port, targets=16)
         frames = frames_of(ARM, sim, 3)
@@ -171,18 +180,10 @@ def test_a_hold_comes_in_mid_move_on_a_port_that_is_faster_than_its_baud_rate(mo
 
 
 def test_a_sketch_that_prints_all_the_time_can_be_polled():
-    ino = """
-    #include "src/arm.h"
-    ik::Arm arm;
-    ik::Console console;
-    uint32_t last;
-    void setup() { arm.begin(); console.begin(); }
-    void loop() {
-      arm.update();
-      console.update();
+    ino = sketch("""
+      static uint32_t last;
       if (millis() - last > 100) last = millis(), Serial.println("tick");
-    }
-    """
+    """)
     with running(ARM, ino) as sim:
         assert verify(ARM, sim.port, targets=16).proof[Claim.HOLD] is Evidence.BOARD
 
@@ -196,16 +197,14 @@ def test_every_claim_is_proved_on_the_pins(name):
 
 
 def test_firmware_of_the_last_release_verifies_as_far_as_it_can(tmp_path):
-    release = subprocess.run(
-        ["git", "-C", EXAMPLES.parent, "archive", "3d807c5"], capture_output=True
-    )
-    if release.returncode:
+    try:
+        tree = released_tree(tmp_path)
+    except subprocess.CalledProcessError:
         pytest.skip("this copy has no git history")
-    subprocess.run(["tar", "-x", "-C", tmp_path], input=release.stdout, check=True)
     command = [sys.executable, "-m", "ik_codegen", "build", "examples/al5d.toml", "--json"]
-    variables = {**os.environ, "PYTHONPATH": str(tmp_path)}
-    build = json.loads(subprocess.check_output(command, cwd=tmp_path, env=variables))
-    file = tmp_path / "examples/al5d.toml"
+    variables = {**os.environ, "PYTHONPATH": str(tree)}
+    build = json.loads(subprocess.check_output(command, cwd=tree, env=variables))
+    file = tree / "examples/al5d.toml"
     with virtual_board(load_arm(file), Path(build["hex"])) as sim:
         said = run_command("verify", file, "--port", sim.port, "--move").stdout
     assert re.search(r"(?s)own word: solutions\.\nNot proved: .*arcs.*is older.*PASS", said)

@@ -201,7 +201,7 @@ static void answer_request(void) {
       reply(chip_time());
       break;
     case kHurry:
-      hurries = request.argument;
+      hurries = true;
       reply(0);
       break;
     case kWait:
