@@ -70,6 +70,15 @@ class Control(Link):
             pass
         return status
 
+    def catch_up(self) -> None:
+        """Reads what was said unasked, so that no move goes to a board that has reset meanwhile."""
+        try:
+            has_spoken = bool(self._received or self.port.in_waiting)
+        except OSError as error:
+            raise self._vanished() from error
+        if has_spoken:
+            self.poll()
+
     def joints(self) -> tuple[float, ...]:
         for line in self.ask("$Q").lines:
             if found := protocol.parse_debug(line):

@@ -134,6 +134,7 @@ class Robot:
 
     def _command(self, line: str, wait: bool) -> None:
         with self._turn():
+            self._control.catch_up()
             _raise_if_refused(self._control.ask(line))
             if wait:
                 _raise_if_refused(self._control.ask(WAIT_FOR_STOP))
