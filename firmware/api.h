@@ -1,4 +1,5 @@
-// Everything that a sketch may use, with the values in types.h. The rest is internal.
+// Everything that a sketch may use, with the values in types.h, and describe() in board/serial.h.
+// The rest is internal.
 #pragma once
 
 #include "types.h"

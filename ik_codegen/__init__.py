@@ -27,10 +27,10 @@ if TYPE_CHECKING:
     from ik_codegen.armfile import load_arm
     from ik_codegen.device.control import Stopped
     from ik_codegen.device.link import BoardLost
-    from ik_codegen.device.robot import Robot
     from ik_codegen.kinematics.reference import Solution, Unreachable, forward, solve
     from ik_codegen.model.arm import Arm
     from ik_codegen.support.errors import IkError, InputError, RefusedError, ToolError
+    from ik_codegen.workflow.robot import Robot
 else:
     _MODULES = (  # the lightest first
         "support.errors",
@@ -38,7 +38,7 @@ else:
         "kinematics.reference",
         "armfile",
         "device.control",
-        "device.robot",
+        "workflow.robot",
     )
 
     def __getattr__(name):

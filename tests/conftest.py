@@ -2,15 +2,23 @@ import os
 
 import pytest
 
+from tests.support import users_compiler
+
+
+def pytest_addoption(parser):
+    parser.addoption("--users-compiler", action="store_true", help="Build with avr-gcc 7.3.")
+
 
 @pytest.fixture(scope="session", autouse=True)
-def offline_tools(tmp_path_factory):
+def offline_tools(request, tmp_path_factory):
     """Every test builds with the system toolchain, in a cache that this run's workers share."""
     base = tmp_path_factory.getbasetemp()
     shared = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("IK_CODEGEN_CACHE", str(shared / "cache"))
         patch.setenv("IK_CODEGEN_TOOLCHAIN", "system")
+        if request.config.getoption("--users-compiler"):
+            patch.setenv("PATH", str(users_compiler.programs()), prepend=os.pathsep)
         yield
 
 

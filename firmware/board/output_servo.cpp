@@ -21,10 +21,18 @@ constexpr int kShortest = 417, kLongest = 2528;
 constexpr int kShortest = 300, kLongest = 2912;
 #endif
 
-void start(::Servo& servo, uint8_t pin, uint16_t pulse) {
+// Only the first ESP32 is sure to have more bits than the 14 of an S2, an S3 or a C3.
+#if defined(CONFIG_IDF_TARGET_ESP32)
+constexpr int kTimerBits = 16;
+#elif defined(ARDUINO_ARCH_ESP32)
+constexpr int kTimerBits = 14;
+#endif
+
+// What attach() returns means something else on each core, so attached() is asked instead.
+bool start(::Servo& servo, uint8_t pin, uint16_t pulse) {
 #if defined(ARDUINO_ARCH_ESP32)
   servo.attach(pin, kShortest, kLongest);
-  servo.setTimerWidth(16);  // from 10 bits, which is 20 µs a step; it must follow attach()
+  servo.setTimerWidth(kTimerBits);  // from 10, which is 20 µs a step; it must follow attach()
 #else
   // Without a write before attach() the first pulse is 1500 µs. That write is held to the
   // library's default limits, so on AVR no pulse may start before the one after it.
@@ -38,6 +46,7 @@ void start(::Servo& servo, uint8_t pin, uint16_t pulse) {
 #ifdef __AVR__
   interrupts();
 #endif
+  return servo.attached();
 }
 
 }  // namespace
@@ -54,7 +63,7 @@ bool sendPulses(const uint16_t (&steps)[kActuatorCount]) {
     if (servo.attached() && steps[i]) {
       servo.writeMicroseconds(steps[i]);
     } else if (steps[i]) {
-      start(servo, pin, steps[i]);
+      if (!start(servo, pin, steps[i])) return false;
     } else if (servo.attached()) {
 #ifdef __AVR__
       // Detached in the middle of a pulse, the pin would stay high.

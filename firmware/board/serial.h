@@ -19,6 +19,17 @@ extern Stream* serial;
 
 }  // namespace port
 
+const char* wordsFor(Status status);  // in flash
+
+// A status in a few words, such as "too far", for Serial.print().
+#ifdef __AVR__
+inline const __FlashStringHelper* describe(Status status) {
+  return reinterpret_cast<const __FlashStringHelper*>(wordsFor(status));
+}
+#else
+inline const char* describe(Status status) { return wordsFor(status); }
+#endif
+
 inline void Console::begin() {
 #ifndef IK_BARE_UART
   Serial.begin(port::kBaud);

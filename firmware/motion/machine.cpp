@@ -71,7 +71,7 @@ IK_NOINLINE void handle(Event event) {
 }
 
 IK_NOINLINE Status readiness() {
-  if (hasNoAnswer()) return Status::NoAnswer;
+  if (hasNoAnswer()) return kActuatorFailure;
   if (current == State::Alarm) return kLocked;
   if (current == State::Off) return Status::ServosOff;
   return isHomed() ? Status::Ok : Status::NotHomed;

@@ -382,7 +382,7 @@ Status powerOn() {
     machine::handle(actuators::begin() ? Event::PoweredOn : Event::OutputFailed);
     if (machine::isPowered()) sendFrame();
   }
-  return machine::hasNoAnswer() ? Status::NoAnswer : Status::Ok;
+  return machine::hasNoAnswer() ? kActuatorFailure : Status::Ok;
 }
 
 void powerOff() {

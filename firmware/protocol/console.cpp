@@ -85,7 +85,7 @@ void Console::update() {
   }
   if (kActuatorsCanFail && machine::hasNoAnswer() != failureIsReported) {
     failureIsReported = !failureIsReported;
-    if (failureIsReported) report::reason(Status::NoAnswer);
+    if (failureIsReported) report::reason(kActuatorFailure);
   }
   if (kHasSteppers) {
     const Status news = bearings::takeNews();

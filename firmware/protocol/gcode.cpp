@@ -195,7 +195,7 @@ Status run(Words& words, bool keepsModes) {
     if (!alone) return kConflict;
     motion::powerOn();
   }
-  if (machine::hasNoAnswer()) return Status::NoAnswer;
+  if (machine::hasNoAnswer()) return kActuatorFailure;
   const Status status = act(words, keepsModes);
   if (status != Status::Ok) return status;
   if (words.codes[Special] == Code::Dwell) closing = Code::Finish;
@@ -238,7 +238,7 @@ Status finish() {
   const bool powersOff = closing == Code::PowerOff;
   if (powersOff) motion::powerOff();
   closing = Code::None;
-  if (machine::hasNoAnswer()) return Status::NoAnswer;
+  if (machine::hasNoAnswer()) return kActuatorFailure;
   return !kHasSteppers || powersOff || machine::isHomed() ? Status::Ok : bearings::failure();
 }
 

@@ -3,8 +3,9 @@
 from collections.abc import Collection
 
 from ik_codegen.armfile.geometry import find_layout, read_geometry
-from ik_codegen.armfile.keys import ArmKeys, MotionKeys
+from ik_codegen.armfile.keys import ArmKeys
 from ik_codegen.armfile.parts import read_gripper, read_joint
+from ik_codegen.armfile.plain import check_plain
 from ik_codegen.armfile.problems import Problems
 from ik_codegen.armfile.ranges import check_size, is_sound, read_constraints, settle_home
 from ik_codegen.armfile.steppers import check_board, settle_steppers
@@ -21,6 +22,8 @@ def assemble(file: ArmKeys, stem: str, board_name: str | None, problems: Problem
     _check_choice("kind", file.kind, all_kinds(), problems)
     _check_choice("units", file.units, MM_PER_UNIT, problems)
     _check_choice("firmware", file.firmware, FIRMWARES, problems)
+    if file.firmware == "plain":
+        check_plain(file, problems)
     kind, mm = all_kinds().get(file.kind or ""), MM_PER_UNIT.get(file.units, 1.0)
     layout = find_layout(file, kind, problems) if kind else None
     board = find_board(board_name) if board_name else _board(file, problems)
@@ -44,7 +47,7 @@ def assemble(file: ArmKeys, stem: str, board_name: str | None, problems: Problem
         constraints=read_constraints(file, names, scales, problems),
         gripper=_gripper(file, wiring, problems),
         power=wiring.power(),
-        motion=_motion(file.motion, mm, problems),
+        motion=_motion(file, mm, problems),
         firmware=file.firmware if file.firmware in FIRMWARES else "full",
     )
     if not joints:
@@ -69,10 +72,13 @@ def _check_choice(key: str, given: str | None, known: Collection[str], problems:
         problems.add((key,), f"unknown {key} {given!r}", suggestion(given, sorted(known)))
 
 
-def _motion(keys: MotionKeys, mm: float, problems: Problems) -> Motion:
+def _motion(file: ArmKeys, mm: float, problems: Problems) -> Motion:
+    keys = file.motion
     if keys.solution not in SOLUTIONS:
         cause = f"unknown solution {keys.solution!r}"
         problems.add(("motion", "solution"), cause, suggestion(keys.solution, SOLUTIONS))
+    if file.firmware == "plain":  # it has no lines, and always takes the preferred solution
+        return Motion()
     rates = keys.model_dump(exclude={"solution"}, exclude_none=True)
     return Motion(
         **{key: value * mm for key, value in rates.items()},

@@ -234,7 +234,7 @@ class ArmKeys(Table):
     platform: str | None = _key("That board's PlatformIO platform.", pattern=r"^[a-z0-9_-]{1,40}$")
     shield: Word | None = _key("Whose axes stand for the steppers' pins.", examples=list(SHIELDS))
     firmware: Word = _key(
-        "With `lean` there are no lines, arcs or jogs, and more flash is free.",
+        "With `lean` there are no lines, and more flash is free. `plain` is one sketch to read.",
         "full",
         examples=list(FIRMWARES),
     )

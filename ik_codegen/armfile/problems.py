@@ -8,12 +8,20 @@ _MOST_SHOWN = 40
 _LONGEST_SHOWN = 240  # characters of one line
 
 
+class Mistakes(InputError):
+    """Also apart from the file's text, for whoever wrote that from answers."""
+
+    found: tuple[tuple[Where, str, str], ...] = ()  # with the cause and the cure
+
+
 class Problems:
     def __init__(self, file: str, text: str) -> None:
         self.outline = outline_of(text, MAX_DEPTH)
         self._file = file
         self._lines = text.split("\n")
         self._found: list[tuple[int, str, str]] = []
+        self._of_wiring: list[tuple[int, str, str]] = []
+        self._by_key: list[tuple[Where, str, str]] = []
         self._spoilt: set[Where] = set()
 
     def __bool__(self) -> bool:
@@ -23,7 +31,16 @@ class Problems:
         """Only a value's first mistake is kept: later ones follow from it."""
         if not any(where[:end] in self._spoilt for end in range(1, len(where) + 1)):
             self.add_at_line(self.outline.line_of(where), cause, cure)
+            self._by_key.append((where, cause, cure))
         self.spoil(where)
+
+    def add_of_wiring(self, where: Where, cause: str, cure: str) -> None:
+        """One that earlier releases let pass. It forbids firmware, but lets the file open."""
+        self._of_wiring.append((self.outline.line_of(where), cause, cure))
+
+    @property
+    def of_wiring(self) -> str:
+        return self.error().cause if self._of_wiring else ""
 
     def add_at_line(self, line: int, cause: str, cure: str) -> None:
         self._found.append((line, cause, cure))
@@ -39,15 +56,17 @@ class Problems:
     def source(self, line: int) -> str:
         return self._lines[min(line, len(self._lines)) - 1]
 
-    def error(self) -> InputError:
-        found = sorted(self._found, key=lambda problem: problem[0])
+    def error(self) -> Mistakes:
+        found = sorted(self._found + self._of_wiring, key=lambda problem: problem[0])
         lines = [f"{len(found)} mistakes in {self._file}"] if len(found) > 1 else []
         for line, cause, cure in found[:_MOST_SHOWN]:
             lines.append(f"{self._file}:{line}: {_printable(cause)}")
             if source := self.source(line).strip():
                 lines.append(f"  | {_printable(source)}")
             lines.append(f"  {_printable(cure)}")
-        return InputError("\n".join(lines))
+        error = Mistakes("\n".join(lines))
+        error.found = tuple(self._by_key)
+        return error
 
 
 def _printable(text: str) -> str:

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from ik_codegen.armfile.keys import RoutineKeys, StepKeys
 from ik_codegen.armfile.problems import Problems
+from ik_codegen.kinematics.reference import Solver
 from ik_codegen.kinematics.units import joints_in_mm, target_in_mm
 from ik_codegen.model.arm import Arm, Routine, Step
 from ik_codegen.model.status import NOT_IN_LEAN
@@ -50,7 +51,8 @@ def _read_step(arm: Arm, keys: StepKeys) -> Step:
         raise InputError(NOT_IN_LEAN, 'Use `move` for this step, or set firmware = "full".')
 
     if keys.move is not None:
-        return Step("move", target_in_mm(arm, keys.move))
+        target = target_in_mm(arm, keys.move)
+        return Step("move", _with_every_angle(arm, target) if arm.is_plain else target)
     if keys.line is not None:
         return Step(
             "line", target_in_mm(arm, keys.line), keys.speed and keys.speed * arm.mm_per_unit
@@ -62,6 +64,12 @@ def _read_step(arm: Arm, keys: StepKeys) -> Step:
     if keys.home:
         return Step("home")
     return Step("grip", (_grip_value(arm, actions[0], getattr(keys, actions[0])),))
+
+
+def _with_every_angle(arm: Arm, target: tuple[float, ...]) -> tuple[float, ...]:
+    """The plain sketch does not search for a tool angle that is left out."""
+    solver = Solver(arm)
+    return tuple(solver.pose_of(target)[0][solver.kind.columns].tolist())
 
 
 def _grip_value(arm: Arm, tool: str, given: str | float) -> float:

@@ -1,6 +1,6 @@
 """The driver, and which pin or channel each servo is on."""
 
-import re
+from collections.abc import Callable
 
 from ik_codegen.armfile.keys import ArmKeys, Pin, ServoKeys
 from ik_codegen.armfile.outline import Where
@@ -9,7 +9,7 @@ from ik_codegen.model.actuators.hobby_servo import Driver, HobbyServo, Output
 from ik_codegen.model.arm import Power
 from ik_codegen.model.boards import BOARDS, Board
 from ik_codegen.model.shields import SHIELDS, Socket
-from ik_codegen.support.errors import suggestion
+from ik_codegen.support.errors import InputError, suggestion
 
 
 class Wiring:
@@ -19,15 +19,12 @@ class Wiring:
         self._file, self._board, self._problems = file, board, problems
         self.output, self.shield = self._output(), file.shield
         self.sockets: dict[Socket, str] = {}  # of that shield, and who has each
-        self._users: dict[str, str] = {}
-        if chip := board.chip:
-            self._users |= {f"pin {pin}": "the serial port" for pin in chip.serial_pins}
-            if self.output.driver is Driver.PCA9685:
-                self._users |= {f"pin {pin}": "the I²C bus" for pin in chip.i2c_pins}
+        self._users = reserved_pins(board, self.output.driver)
+        self._servo_count = 0
 
     def _output(self) -> Output:
         keys, chip = self._file.output, self._board.chip
-        driver = Driver.TIMER if chip else Driver.SERVO
+        driver = Driver.TIMER if chip and self._file.firmware != "plain" else Driver.SERVO
         if any(joint.channel is not None for joint in self._file.joints):
             driver = Driver.PCA9685
         drivers = [one.value for one in Driver]
@@ -44,6 +41,8 @@ class Wiring:
         for key in sorted({"address", "oscillator"} & keys.model_fields_set):
             cure = 'Remove it, or use driver = "pca9685" and give each servo a `channel`.'
             self._problems.add(("output", key), f"`{key}` is a setting of the PCA9685", cure)
+        if driver is Driver.SERVO:
+            return Output(driver=driver, pulses=self._board.library_pulses)
         return Output(driver=driver)
 
     def connect(self, keys: ServoKeys, where: Where, user: str) -> int:
@@ -55,10 +54,10 @@ class Wiring:
             cure = f"Give every servo a `{wanted}`, or change `driver` under [output]."
             self._problems.add((*where, other), cause, cure)
         elif keys.channel is not None:
-            self._take(f"channel {keys.channel}", (*where, wanted), user)
+            self._take(f"channel {keys.channel}", (*where, wanted), user, self._problems.add)
             return keys.channel
         elif keys.pin is not None:
-            return self.pin(keys.pin, (*where, wanted), user)
+            return self._servo_pin(keys.pin, (*where, wanted), user)
         else:
             cure = f"Add the `{wanted}` that its servo's signal wire is on."
             self._problems.add((*where, wanted), f"{user} has no `{wanted}`", cure)
@@ -66,7 +65,7 @@ class Wiring:
 
     def check_pulses(self, servo: HobbyServo, where: Where, user: str) -> None:
         """The Servo library would cut a pulse beyond its range short, and say nothing."""
-        (low, high), (shortest, longest) = self._board.library_pulses, servo.command_range
+        (low, high), (shortest, longest) = self.output.pulses, servo.command_range
         if self.output.driver is Driver.SERVO and not low <= shortest <= longest <= high:
             cause = f"the Servo library of {self._board.name} sends only {low} to {high} µs"
             cure = f"Keep the pulses of {user} within that, or use a PCA9685."
@@ -82,28 +81,62 @@ class Wiring:
 
     def on_shield(self, pin: int) -> Pin:
         """An Uno's shield finds A0 and those after it in the same places on a Mega."""
-        chip = BOARDS[SHIELDS[self.shield or ""].board].chip
-        assert chip
-        return f"A{pin - chip.first_analog}" if pin >= chip.first_analog else pin
+        return BOARDS[SHIELDS[self.shield or ""].board].pinout.name_of(pin) or pin
 
     def pin(self, written: Pin, where: Where, user: str, may_share: bool = False) -> int:
         """With `may_share`, the same user can take it again."""
-        chip = self._board.chip
-        count, analog = (chip.pins, chip.analog_pins) if chip else (255, 0)
-        parts = re.fullmatch(r"(A|D|GPIO|GP|)(\d{1,3})", str(written).strip().upper(), re.ASCII)
-        if not parts or int(parts[2]) >= (analog if parts[1] == "A" else count):
-            cure = f"Use a number from 0 to {count - 1}"
-            cure += f', or "A0" to "A{analog - 1}".' if analog else "."
-            self._problems.add(where, f"{self._board.name} has no output pin {written!r}", cure)
-            return 0
-        number = int(parts[2]) + (chip.first_analog if chip and parts[1] == "A" else 0)
-        if may_share and self._users.get(f"pin {number}") == user:
-            return number
-        self._take(f"pin {number}", where, user, f" ({written})" * (parts[1] == "A"))
+        report = self._problems.add if self._board.chip else self._problems.add_of_wiring
+        try:
+            number = find_pin(self._board, written)
+        except InputError as error:
+            report(where, error.cause, error.cure)
+            return self._board.pinout.number_of(written) or 0
+        if not (may_share and self._users.get(f"pin {number}") == user):
+            is_named = str(written).strip().upper() in self._board.pinout.names
+            self._take(f"pin {number}", where, user, report, f" ({written})" * is_named)
         return number
 
-    def _take(self, output: str, where: Where, user: str, alias: str = "") -> None:
+    def _servo_pin(self, written: Pin, where: Where, user: str) -> int:
+        number, pinout = self.pin(written, where, user), self._board.pinout
+        if self.output.driver is not Driver.SERVO:
+            return number
+        self._servo_count += 1
+        if pinout.number_of(written) in pinout.refused_by_library:
+            cause = f"the Servo library of {self._board.name} cannot drive pin {written!r}"
+            cure = f"Use {pinout.in_words(pinout.free_pins(for_library=True))}."
+            self._problems.add_of_wiring(where, cause, cure)
+        elif self._servo_count > pinout.library_servos:
+            cause = f"{self._board.name} has timers for only {pinout.library_servos} servos"
+            self._problems.add_of_wiring(where, cause, "Use a PCA9685, or another board.")
+        return number
+
+    def _take(
+        self,
+        output: str,
+        where: Where,
+        user: str,
+        report: Callable[[Where, str, str], None],
+        alias: str = "",
+    ) -> None:
         if output in self._users:
             cause = f"{output}{alias} is already used by {self._users[output]}"
-            self._problems.add(where, cause, f"Move {user} to a free one.")
+            report(where, cause, f"Move {user} to a free one.")
         self._users.setdefault(output, user)
+
+
+def reserved_pins(board: Board, driver: Driver) -> dict[str, str]:
+    """What has each, by such a key as `pin 0`."""
+    bus = board.pinout.i2c if driver is Driver.PCA9685 else ()
+    return {f"pin {pin}": "the serial port" for pin in board.pinout.serial} | {
+        f"pin {pin}": "the I²C bus" for pin in bus
+    }
+
+
+def find_pin(board: Board, written: Pin) -> int:
+    """The number of an output, by any of its names."""
+    pinout = board.pinout
+    number = pinout.number_of(written)
+    if number is None or number not in pinout.outputs:
+        free = pinout.in_words(pinout.free_pins(for_library=not board.chip))
+        raise InputError(f"{board.name} has no output pin {written!r}", f"Use {free}.")
+    return number

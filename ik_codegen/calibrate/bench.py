@@ -37,7 +37,9 @@ def pulse_bounds(servo: Actuator) -> tuple[float, float]:
     if isinstance(servo, Stepper):
         return _widened(servo).command_range
     low, high = servo.command_range
-    return min(low, _WIDE_RANGE[0]), max(high, _WIDE_RANGE[1])
+    can_send = servo.source.pulses if isinstance(servo, HobbyServo) else _WIDE_RANGE
+    shortest, longest = np.clip(_WIDE_RANGE, *can_send).tolist()
+    return min(low, shortest), max(high, longest)
 
 
 def _widened(stepper: Stepper) -> Stepper:
@@ -92,6 +94,7 @@ def bench_arm(arm: Arm, can_home: bool = True) -> Arm:
         gripper=_as_gripper(parts[-1]) if arm.gripper else None,
         board=arm.board,
         power=arm.power,
+        wiring_mistakes=arm.wiring_mistakes,
     )
 
 

@@ -133,6 +133,7 @@ class _Problem:
         self.spreads = parameters.spreads
         self.kept = np.full(len(touches), True)
         both_sides = (self.approach.max(axis=0) > 0) & (self.approach.min(axis=0) < 0)
+        both_sides &= not parameters.arm.is_plain  # which could not take backlash up
         shown = [one.key != "backlash" or both_sides[one.index] for one in parameters.all]
         self.possible = parameters.visible & np.array(shown)
         self.scatter = parameters.scatter(self.errors, self.pulses)

@@ -69,8 +69,10 @@ def _tolerate_narrow_encodings() -> None:
 def main() -> None:
     """From an arm file to flashed, verified inverse-kinematics firmware.
 
+    ARM is an arm file. Where it is left out, arm.toml is used.
+
     \b
     Example:
-      ik-codegen init arm.toml --preset two-link
-      ik-codegen run arm.toml --sim
+      ik-codegen init --preset two-link
+      ik-codegen run --sim
     """

@@ -23,8 +23,8 @@ def describe_build(build: Build, board: Board) -> str:
     return f"{board.name}: {build.flash}{flash} bytes of flash, {build.ram}{ram} bytes of RAM"
 
 
-def show_warnings(build: Build) -> None:
-    for warning in build.warnings:
+def show_warnings(build: Build, with_notes: bool = True) -> None:
+    for warning in (*build.warnings, *(f"note: {note}." for note in build.notes if with_notes)):
         messages().print(warning)
 
 
@@ -42,7 +42,7 @@ def conclude(jobs: Sequence[Job], as_json: bool, junit: Path | None) -> None:
 
 def _show_one(job: Job, as_json: bool) -> None:
     if job.arm and job.build:
-        show_warnings(job.build)
+        show_warnings(job.build, with_notes=not job.report)  # which has them too
         if as_json:
             print_json(job.as_json() if job.report or job.error else job.build.as_json())
         else:
@@ -63,7 +63,7 @@ def _show_many(jobs: Sequence[Job], as_json: bool) -> None:
         Column("arm", overflow="fold"), "board", *numbers, "result", box=None, pad_edge=False
     )
     for job in jobs:
-        if job.error or (job.build and job.build.warnings):
+        if job.error or (job.build and (job.build.warnings or job.build.notes)):
             messages().print(f"{job.file} on {job.board or 'its board'}:", style="bold")
         if job.build:
             show_warnings(job.build)

@@ -6,7 +6,7 @@ from typing import TypeVar
 
 import click
 
-from ik_codegen.cli.options import FILE, FOLDER
+from ik_codegen.cli.options import FILE, FOLDER, default_arm
 
 _Command = TypeVar("_Command", bound=Callable[..., None])
 
@@ -36,7 +36,13 @@ def batch_options(command: _Command) -> _Command:
     size = click.IntRange(min=0)
     for decorate in reversed(
         (
-            click.argument("arm_files", metavar="ARM...", type=FILE, nargs=-1, required=True),
+            click.argument(
+                "arm_files",
+                metavar="[ARM]...",
+                type=FILE,
+                nargs=-1,
+                callback=lambda context, argument, files: files or (default_arm(),),
+            ),
             click.option(
                 "--board",
                 "boards",

@@ -1,43 +1,54 @@
 """The few questions that make a first arm file."""
 
-import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import suppress
 from itertools import pairwise
 from pathlib import Path
-from typing import Any
 
-import click
-
+from ik_codegen.armfile.outline import Where
+from ik_codegen.armfile.problems import Mistakes
+from ik_codegen.armfile.wiring import find_pin, reserved_pins
 from ik_codegen.cli.output import messages, show_error
+from ik_codegen.cli.questions import Questions, number, positive
 from ik_codegen.kinematics.kinds import all_kinds
 from ik_codegen.kinematics.kinds.base import Layout
+from ik_codegen.model.actuators.hobby_servo import Driver
 from ik_codegen.model.arm import MM_PER_UNIT
-from ik_codegen.model.boards import find_board
+from ik_codegen.model.boards import Board, find_board
 from ik_codegen.starter.writer import Keys, arm_text
 from ik_codegen.support.errors import InputError
 
+_OPENING = (
+    "These questions are for an arm of hobby servos. Enter takes the answer in brackets.\n"
+    "For a known kit, or for steppers, start from a preset instead: see `ik-codegen init --list`."
+)
 _NOTES = (
     "The servo mappings are guesses: run `ik-codegen calibrate` before you trust them.",
     "Then give each joint the `limits` that keep it from hitting anything.",
 )
-_PINS = (3, 5, 6, 9, 10, 11, 12)
 _AXES = ("the shoulder axis", "the elbow axis", "the wrist axis")
 _TURN_PULSES, _SLIDE_PULSES = (600, 2400), (1000, 2000)
 _SPREADS = (1, 0.6, 2, 0.3, 3)  # of the usual middle pose, until a closed linkage holds there
 _TOOLS = {"gripper": ("open", "closed"), "pen": ("up", "down")}
+_CHANNELS = 16
 
 
 def interview(path: Path, board: str | None) -> str:
-    """The file's text. After a mistake it asks again, with the earlier answers as defaults."""
-    messages().print("Enter takes the answer in brackets. For a known kit, see `init --list`.")
-    questions = _Questions()
+    """The file's text. Answers that do not go together are asked for again, and no others."""
+    messages().print(_OPENING)
+    for kind in all_kinds().values():
+        messages().print(f"  {kind.name:13}{kind.summary}")
+    questions = Questions()
     while True:
         try:
-            return _text(questions.keys(path.stem, board), path)
-        except InputError as error:
-            show_error(error)
-            messages().print("Nothing is written yet. Please go through the answers again.")
+            return _text(_Interview(questions).keys(path.stem, board), path)
+        except Mistakes as mistakes:
+            if not mistakes.found:
+                raise
+            for where, cause, _ in mistakes.found:
+                show_error(InputError(cause))
+                questions.doubt(where)
+            messages().print("Please check these answers. Your others are kept.")
 
 
 def _text(keys: Keys, path: Path) -> str:
@@ -54,111 +65,149 @@ def _recentred(joint: Keys, home: float) -> Keys:
     return joint | {"pulses": pulses, "home": home}
 
 
-class _Questions:
-    def __init__(self) -> None:
-        self._answers: dict[str, str] = {}
-        self._units = "mm"
+class _Interview:
+    """One pass through the questions."""
 
-    def keys(self, name: str, board: str | None) -> Keys:
-        for one in all_kinds().values():
-            messages().print(f"  {one.name:13}{one.summary}")
-        kind = all_kinds()[self._choose("Kind of arm", sorted(all_kinds()), "planar")]
+    def __init__(self, questions: Questions) -> None:
+        self._questions = questions
+        self._units = "mm"
+        self._is_linked = False
+
+    def keys(self, name: str, board_name: str | None) -> Keys:
+        choose = self._questions.choose
+        kind = all_kinds()[choose("Kind of arm", sorted(all_kinds()), "planar")]
         counts = list(dict.fromkeys(str(len(layout.joints)) for layout in kind.layouts))
-        count = int(self._choose("Servos, not counting a gripper or a pen", counts))
+        count = int(choose("Servos, not counting a gripper or a pen", counts))
         layouts = {one.joints[-1]: one for one in kind.layouts if len(one.joints) == count}
-        layout = layouts[self._choose("Last of them", list(layouts))]
-        self._units = self._choose("Unit of length", list(MM_PER_UNIT))
-        keys = {"format": 1, "name": name, "kind": kind.name, "units": self._units}
+        layout = layouts[choose("Last of them", list(layouts))]
+        self._units = choose("Unit of length", list(MM_PER_UNIT))
+        keys: Keys = {"format": 1, "name": name, "kind": kind.name, "units": self._units}
         keys["geometry"] = self._geometry(layout) | {
-            one.key: self._length(one.meaning.removesuffix("."))
+            one.key: self._length(one.meaning.removesuffix("."), one.key)
             for one in kind.dimensions
             if one.default == 0
         }
-        keys["board"] = board or self._ask("Board", _board, "uno")
-        keys["joints"] = [self._joint(layout, index) for index in range(len(layout.joints))]
-        tool = self._choose("Tool with a servo", ["none", *_TOOLS])
+        keys["geometry"] |= self._linkage(layout) | self._floor(layout, keys["geometry"])
+        board = find_board(board_name or self._questions.ask("Board", find_board, "uno").name)
+        wiring = _Wiring(self._questions, board)
+        keys["board"] = board.name
+        keys["joints"] = [self._joint(layout, index, wiring) for index in range(count)]
+        tool = choose("Tool with a servo", ["none", *_TOOLS])
         if tool in _TOOLS:  # it barely moves until it is calibrated
             positions = dict(zip(_TOOLS[tool], (85, 95), strict=True))
-            pin = self._pin(tool, len(layout.joints))
-            keys[tool] = {"pin": pin, **positions, "calibrated": False}
+            keys[tool] = {**wiring.connect(tool), **positions, "calibrated": False}
         return keys
 
     def _geometry(self, layout: Layout) -> Keys:
         if len(layout.link_counts) > 1:
-            radius = self._length("Turning axis to the tool, with the slide drawn in")
+            radius = self._length("Turning axis to the tool, with the slide drawn in", "links")
             return {"links": [radius] if radius else []}
-        last = "the wrist axis" if "rotator" in layout.joints else "the tool's tip"
+        last = "the wrist axis" if "level_hand" in layout.geometry_keys else "the tool's tip"
+        last += ", or to the tip if it has no hand" * (layout.axes == "XYZ" and "wrist" in last)
         ends = [*_AXES[: layout.link_counts[0]], last]
         questions = [f"Length of the {name}" for name in layout.link_names]
         questions = questions or [f"From {start} to {end}" for start, end in pairwise(ends)]
-        keys: Keys = {"links": [self._length(question) for question in questions]}
-        if "rotator" in layout.joints:
-            keys["level_hand"] = [self._length("Wrist axis forward to the rotator's axis", "0"), 0]
+        keys: Keys = {"links": [self._length(one, "links", None, positive) for one in questions]}
         if "offset" in layout.geometry_keys:
-            keys["height"] = self._length("Table up to the shoulder axis", "0")
-            keys["offset"] = self._length("Base axis forward to the shoulder axis", "0")
+            keys["height"] = self._length("Table up to the shoulder axis", "height", "0")
+            keys["offset"] = self._length("Base axis forward to the shoulder axis", "offset", "0")
         elif layout.slides:
-            keys["height"] = self._length("Table up to the tool, with the slide at its lowest", "0")
+            question = "Table up to the tool, with the slide at its lowest"
+            keys["height"] = self._length(question, "height", "0")
         elif "Z" in layout.axes:
-            keys["height"] = self._length("Table up to the motors' axes, less the tool's length")
+            question = "Table up to the motors' axes, less the tool's length"
+            keys["height"] = self._length(question, "height")
         return keys
 
-    def _joint(self, layout: Layout, index: int) -> Keys:
+    def _linkage(self, layout: Layout) -> Keys:
+        if "elbow" in layout.joints:
+            question = "Linkage: does a rod or a belt from the base drive the elbow, as on a MeArm?"
+            self._is_linked = self._questions.agree(question, default=False)
+        if "level_hand" not in layout.geometry_keys:
+            return {}
+        if "rotator" in layout.joints:
+            question = "Wrist axis forward to the rotator's axis"
+        elif self._is_linked:
+            question = "Wrist axis forward to the tip of a hand that is kept level"
+        else:
+            return {}
+        return {"level_hand": [self._length(question, "level_hand", "0"), 0]}
+
+    def _floor(self, layout: Layout, geometry: Keys) -> Keys:
+        """An arm whose height was not given may be a leg, or hang over an edge."""
+        if "floor" not in layout.geometry_keys:
+            return {}
+        question = "Floor: refuse moves that would go below the table?"
+        has_floor = self._questions.agree(question, geometry["height"] > 0, ("geometry", "floor"))
+        return {"floor": 0} if has_floor else {}
+
+    def _joint(self, layout: Layout, index: int, wiring: "_Wiring") -> Keys:
         """Home is the middle pulse, which is the one least likely to hit a stop."""
         name = layout.joints[index]
+        keys: Keys = {"name": name, **wiring.connect(name)}
         if index in layout.slides:
-            ends, pulses = (0.0, self._length("The slide's stroke")), _SLIDE_PULSES
+            question = f"The slide's stroke ({self._units})"
+            stroke = self._questions.ask(question, positive, None, ("joints", index))
+            home, ends, pulses = stroke / 2, (0.0, stroke), _SLIDE_PULSES
         else:
-            middles = {"shoulder": 90, "elbow": -90} if "offset" in layout.geometry_keys else {}
-            middle = (
-                layout.middles[index]
-                if layout.middles
-                else middles.get(name, 90 * (name == "elbow"))
-            )
+            home = middle = _middle(layout, name)
+            if name == "elbow" and self._is_linked:
+                keys["coupled"] = {"shoulder": 1}
+                middle += _middle(layout, "shoulder")
             ends, pulses = (middle - 90, middle + 90), _TURN_PULSES
-        return {
-            "name": name,
-            "pin": self._pin(name, index),
-            "pulses": list(zip(ends, pulses, strict=True)),
-            "calibrated": False,
-            "home": sum(ends) / 2,
-        }
+        table = list(zip(ends, pulses, strict=True))
+        return keys | {"pulses": table, "calibrated": False, "home": home}
 
-    def _pin(self, name: str, index: int) -> int | str:
-        pin: str = self._ask(f"Pin of the {name} servo", str, str(_PINS[index]))
-        return int(pin) if pin.isdecimal() and len(pin) < 4 else pin.upper()
-
-    def _length(self, question: str, default: str | None = None) -> float:
-        return float(self._ask(f"{question} ({self._units})", _number, default))
-
-    def _choose(self, question: str, choices: Sequence[str], default: str | None = None) -> str:
-        if len(choices) == 1:
-            return choices[0]
-        choice = click.Choice(choices, case_sensitive=False)
-        return str(self._ask(f"{question} ({', '.join(choices)})", choice, default or choices[0]))
-
-    def _ask(self, question: str, convert: Callable[[str], Any], default: str | None) -> Any:
-        def remembered(typed: str) -> Any:
-            value = convert(typed.strip())
-            self._answers[question] = typed.strip()
-            return value
-
-        default = self._answers.get(question, default)
-        return click.prompt(question, default, value_proc=remembered, err=True)
+    def _length(
+        self,
+        question: str,
+        key: str,
+        default: str | None = None,
+        convert: Callable[[str], float] = number,
+    ) -> float:
+        where: Where = ("geometry", key)
+        return self._questions.ask(f"{question} ({self._units})", convert, default, where)
 
 
-def _number(typed: str) -> float:
-    try:
-        number = float(typed)
-    except ValueError:
-        number = math.nan
-    if not math.isfinite(number):
-        raise click.BadParameter("Give a number such as 59.5, with a point and no unit.")
-    return number
+def _middle(layout: Layout, joint: str) -> float:
+    if layout.middles:
+        return layout.middles[layout.joints.index(joint)]
+    is_upright = "offset" in layout.geometry_keys
+    return ({"shoulder": 90, "elbow": -90} if is_upright else {"elbow": 90}).get(joint, 0)
 
 
-def _board(typed: str) -> str:
-    try:
-        return find_board(typed).name
-    except InputError as error:
-        raise click.BadParameter(f"{error.cause}. {error.cure}") from None
+class _Wiring:
+    """Each pin or channel is checked as it is typed."""
+
+    def __init__(self, questions: Questions, board: Board) -> None:
+        self._questions, self._board = questions, board
+        question = "Wired to the board's own pins, or to a PCA9685 servo driver"
+        self._on_channels = questions.choose(question, ["pins", "pca9685"]) == "pca9685"
+        self._users = reserved_pins(board, Driver.SERVO)
+
+    def connect(self, servo: str) -> Keys:
+        key = "channel" if self._on_channels else "pin"
+        usual = range(_CHANNELS) if self._on_channels else self._board.pinout.suggested
+        default = next((str(one) for one in usual if f"{key} {one}" not in self._users), None)
+
+        def free_output(typed: str) -> int | str:
+            output = f"{key} {_channel(typed) if self._on_channels else self._pin(typed)}"
+            if output in self._users:
+                raise InputError(f"{output} is already used by {self._users[output]}")
+            self._users[output] = servo
+            return int(typed) if typed.isdecimal() else typed.upper()
+
+        question = f"{key.capitalize()} of the {servo} servo"
+        return {key: self._questions.ask(question, free_output, default)}
+
+    def _pin(self, typed: str) -> int:
+        pin = find_pin(self._board, typed)
+        if pin in self._board.pinout.refused_by_library and not self._board.chip:
+            raise InputError(f"the Servo library of {self._board.name} cannot drive pin {pin}")
+        return pin
+
+
+def _channel(typed: str) -> int:
+    if typed not in map(str, range(_CHANNELS)):
+        raise InputError(f"a PCA9685's channels are 0 to {_CHANNELS - 1}")
+    return int(typed)

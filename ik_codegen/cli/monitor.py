@@ -22,7 +22,7 @@ def converse(monitor: Monitor, log: TextIO | None) -> None:
     def step() -> None:
         for entry in monitor.step():
             note = f"  # {entry.note}" if entry.note else ""
-            if log:
+            if log and not entry.is_help:
                 print(entry.stamped + note, file=log, flush=True)
             style = "cyan" if entry.sent else ""
             console.print(Text.assemble((entry.stamped, style), (note, _STYLES[entry.mark])))
@@ -66,7 +66,7 @@ def _prompt(monitor: Monitor, step: Callable[[], None]) -> None:
     def start_listening() -> None:
         session.app.create_background_task(listen())
 
-    messages().print("Type G-code, or $ for help. ! holds and ~ resumes. Ctrl-C stops and leaves.")
+    messages().print("Type a line of G-code, or help. Ctrl-C leaves.")
     with patch_stdout(raw=True):
         while True:
             try:

@@ -11,7 +11,26 @@ _Command = TypeVar("_Command", bound=Callable[..., None])
 FILE = click.Path(dir_okay=False, path_type=Path)
 FOLDER = click.Path(file_okay=False, path_type=Path)
 
-arm_argument = click.argument("arm_file", metavar="ARM", type=FILE)
+DEFAULT_ARM = Path("arm.toml")
+
+
+def default_arm() -> Path:
+    """For a command that names no arm file."""
+    if not DEFAULT_ARM.exists() and not click.get_current_context().resilient_parsing:
+        raise click.UsageError(
+            f"No arm file is named, and there is no {DEFAULT_ARM} here. "
+            "Name yours, or write one with `ik-codegen init`."
+        )
+    return DEFAULT_ARM
+
+
+arm_argument = click.argument(
+    "arm_file",
+    metavar="[ARM]",
+    type=FILE,
+    required=False,
+    callback=lambda context, argument, file: file or default_arm(),
+)
 json_option = click.option(
     "--json", "as_json", is_flag=True, help="Print the result as JSON, in mm and degrees."
 )

@@ -30,7 +30,7 @@ def show_report(report: Report) -> None:
             console.print(f"{what}: {summary}")
     for move in report.failed_moves:
         console.print(f"  {move.command}: {move.problem}")
-    if report.passed and report.runtime:
+    if report.passed and "log" not in report.groups:
         for evidence, heading in _HEADINGS.items():
             if claims := [claim for claim, shown in report.proof.items() if shown is evidence]:
                 console.print(f"{heading}: {', '.join(claims)}.")

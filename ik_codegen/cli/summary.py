@@ -12,12 +12,16 @@ from ik_codegen.kinematics.kinds import kind_of
 from ik_codegen.kinematics.limits import ROUNDING, JointSpace
 from ik_codegen.kinematics.reference import forward
 from ik_codegen.model.arm import Arm
-from ik_codegen.model.boards import LED_PIN
+from ik_codegen.model.cautions import board_warnings, pin_warnings
 from ik_codegen.model.status import NOT_IN_LEAN
 from ik_codegen.program.routine import check_routine
 from ik_codegen.support.text import printable
 
 _USUAL_OVERTRAVEL = 10  # degrees or mm
+_NOT_IN_PLAIN = (
+    "the plain sketch has no lines, and jumps home at every reset. It does without [motion], and "
+    "so always takes the preferred solution"
+)
 
 
 def summary_of(arm: Arm) -> dict[str, Any]:
@@ -47,7 +51,7 @@ def show_summary(arm: Arm) -> None:
     name = printable(arm.name)
     console.print(f"{name}: {arm.kind} on {arm.board.name}, fingerprint {arm.fingerprint}")
     if not arm.has_paths:
-        console.print(NOT_IN_LEAN)
+        console.print(_NOT_IN_PLAIN if arm.is_plain else NOT_IN_LEAN)
     links = f"links {shown(*arm.geometry.links)}; " if arm.geometry.links else ""
     console.print(f"{links}reach {shown(kind.reach)}")
     home = zip(kind.layout.axes, forward(arm, arm.home), strict=True)
@@ -75,7 +79,7 @@ def show_summary(arm: Arm) -> None:
         first, last = part.actuator.command_of(np.array(part.value_range))
         table.add_row(
             printable(part.name),
-            str(part.actuator.connection[1]),
+            _connection(arm, *part.actuator.connection),
             shown(low, high, length=slide, between=" to "),
             shown(part.home, length=slide),
             f"{first:.0f} to {last:.0f} {part.actuator.unit}",
@@ -116,16 +120,17 @@ def show_summary(arm: Arm) -> None:
         printable(arm.joints[i].name) for i, one in arm.steppers.items() if one.enable is None
     ]:
         console.print(f"M18 cannot release {', '.join(loose)}: there is no `enable` pin.")
-    pins = [one.connection[1] for one in arm.actuators if one.connection[0] == "pin"]
-    if arm.board.chip and LED_PIN in (*pins, arm.power.pin):
-        console.print(
-            f"warning: the bootloader blinks pin {LED_PIN} at every reset, which can jerk a motor "
-            "or switch a supply. Use another pin if you can."
-        )
+    for warning in (*board_warnings(arm), *pin_warnings(arm)):
+        console.print(warning)
     if guessed := [part.name for part in arm.parts if not part.actuator.calibrated]:
         console.print(
             f"not calibrated: {printable(', '.join(guessed))}. Run `ik-codegen calibrate`."
         )
+
+
+def _connection(arm: Arm, sort: str, number: int) -> str:
+    name = arm.board.pinout.name_of(number) if sort == "pin" else None
+    return f"{number} ({name})" if name else str(number)
 
 
 def _homing(arm: Arm) -> str:

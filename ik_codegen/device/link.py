@@ -23,12 +23,9 @@ _LONGEST_LINE = 4096
 
 # Said at once, so that a board which did not reset starts no routine. One that did is in its
 # bootloader, and any other word would keep a Mega's there: this is STK500v2 for "leave".
-_LEAVE_BOOTLOADER = bytes.fromhex("1b 01 0003 0e 110101 06")
+LEAVE_BOOTLOADER = bytes.fromhex("1b 01 0003 0e 110101 06")
 _BOOTLOADER_LEFT = "\x1b\x01\x00\x02\x0e\x11\x00\x07"
 
-_FLASH_HINT = (
-    "Upload the arm's firmware with `ik-codegen flash`. An .ino of your own must run ik::Console."
-)
 POWER_HINT = (
     "The usual cause is servos drawing their power from USB. "
     "Give them a supply of their own, and join its ground to the board's."
@@ -66,6 +63,12 @@ class Reply:
 
 
 class Link:
+    receive_buffer = RECEIVE_BUFFER
+    flash_hint = (
+        "Upload the arm's firmware with `ik-codegen flash`. "
+        "An .ino of your own answers only if it runs ik::Console."
+    )
+
     def __init__(self, port: serial.Serial) -> None:
         self.port = port
         self.port.timeout = 0.05
@@ -87,7 +90,7 @@ class Link:
         start = time.monotonic()
         ask_at = start + BOOT_SECONDS
         heard = ""
-        self.write(_LEAVE_BOOTLOADER + protocol.STATUS_REQUEST)
+        self.write(LEAVE_BOOTLOADER + protocol.STATUS_REQUEST)
         while time.monotonic() < start + _GREETING_SECONDS:
             line = self.read_line() or ""
             self._raise_on_overflow(line)
@@ -103,8 +106,7 @@ class Link:
                 ask_at = time.monotonic() + 2
         if self.identity:
             raise self._fell_silent()
-        heard += self._received.decode("ascii", "replace")
-        raise self._stranger(heard.replace(_BOOTLOADER_LEFT, ""))
+        raise self._stranger(heard)
 
     def _raise_on_overflow(self, line: str) -> None:
         name, cure = Status.STACK_OVERFLOW.words, Status.STACK_OVERFLOW.advice
@@ -112,9 +114,11 @@ class Link:
             raise BoardLost(f"the board on {self.port.port} holds still after a {name}", cure)
 
     def _stranger(self, heard: str) -> ToolError:
-        name, flash = self.port.port, _FLASH_HINT
+        name, flash = self.port.port, self.flash_hint
+        heard = (heard + self._received.decode("ascii", "replace")).replace(_BOOTLOADER_LEFT, "")
         if not heard:
-            return ToolError(f"the board on {name} is silent", f"Is that the right port? {flash}")
+            cure = f"{flash} If it has that firmware, this is another board's port."
+            return ToolError(f"the board on {name} is silent", cure)
         if sum(not " " <= letter <= "~" for letter in heard) > len(heard) / 5:
             return ToolError(
                 f"the board on {name} sends garbage, as it does at the wrong baud rate",
@@ -191,7 +195,7 @@ class Link:
         unanswered: deque[int] = deque()
         for line in lines:
             data = f"{line}\n".encode("ascii")
-            while unanswered and sum(unanswered) + len(data) > RECEIVE_BUFFER:
+            while unanswered and sum(unanswered) + len(data) > self.receive_buffer:
                 unanswered.popleft()
                 yield self.reply()
             self.write(data)

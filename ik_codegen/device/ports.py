@@ -2,6 +2,7 @@
 
 import errno
 import os
+import re
 import sys
 import time
 from collections.abc import Callable
@@ -27,6 +28,7 @@ _VENDORS = {
     0x2E8A: "Raspberry Pi",
     0x303A: "Espressif",
 }
+_ACCESS_DENIED, _DEVICE_NOT_FUNCTIONING = 5, 31  # Windows errors; the first is a port in use
 _LEAVE_SECONDS, _RETURN_SECONDS = 2, 10
 NO_BOARD = (
     "no board is plugged in",
@@ -98,8 +100,16 @@ def _is_there(port: str) -> bool:
 
 def _diagnosis(port: str, error: Exception) -> ToolError:
     code = getattr(error, "errno", None)
-    # On Windows pyserial gives only text, and a port that is in use denies access.
-    if code in (errno.EBUSY, errno.EAGAIN) or "PermissionError(" in str(error):
+    # On Windows pyserial gives only text, which ends in the system's own number for the error.
+    found = re.search(r"Error\(.*, (\d+)\)$", str(error))
+    on_windows = int(found[1]) if found else None
+    if on_windows == _DEVICE_NOT_FUNCTIONING:
+        return ToolError(
+            f"Windows cannot set {port} up: {error}",
+            "Unplug the board and plug it in again. If it has a CH340 chip, install an older "
+            "driver for that: some clones do not work with the newer ones.",
+        )
+    if code in (errno.EBUSY, errno.EAGAIN) or on_windows == _ACCESS_DENIED:
         return ToolError(
             f"the port {port} is busy",
             "Close the program that holds it, such as a serial monitor or a G-code sender.",

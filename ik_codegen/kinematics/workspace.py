@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 from ik_codegen.kinematics.angles import Floats, unit
 from ik_codegen.kinematics.limits import ROUNDING
 from ik_codegen.kinematics.reference import Solver
+from ik_codegen.model.arm import Arm
+from ik_codegen.model.status import Status
 
 _TOOL_SAMPLES = 4000
 _ARM_SAMPLES = 60
@@ -88,3 +90,15 @@ class Workspace:
     def _box(self, points: Floats) -> Floats:
         margin = _MARGIN * self.kind.reach
         return np.array([points.min(axis=0) - margin, points.max(axis=0) + margin])
+
+
+def example_target(arm: Arm) -> tuple[float, ...]:
+    """One in reach and near home, in numbers as round as can be."""
+    if moves := [step.values for step in arm.routine.steps if step.action == "move"]:
+        return moves[0]
+    solver = Solver(arm)
+    joints = np.vstack([solver.sample(np.random.default_rng(0), 50), solver.home])
+    poses = solver.kind.forward(joints[np.argsort(abs(joints - solver.home).max(axis=1))])
+    tries = np.vstack([poses[1:].round(-1), poses.round(), poses.round(3)])
+    reached = tries[np.argmax(solver.solve(tries).status == Status.OK)]
+    return tuple((reached[solver.kind.columns] + 0.0).tolist())

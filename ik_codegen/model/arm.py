@@ -10,10 +10,12 @@ from ik_codegen.model.actuators.hobby_servo import Driver, HobbyServo, Output
 from ik_codegen.model.actuators.stepper import Stepper
 from ik_codegen.model.boards import Board
 from ik_codegen.model.frame import FRAME_SECONDS
+from ik_codegen.model.status import USE_FULL
+from ik_codegen.support.errors import InputError, RefusedError
 
 MM_PER_UNIT = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "in": 25.4}
 SOLUTIONS = ("preferred", "nearest")
-FIRMWARES = ("full", "lean")
+FIRMWARES = ("full", "lean", "plain")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -156,6 +158,9 @@ class Arm:
     motion: Motion = Motion()
     routine: Routine = Routine()
     firmware: str = "full"
+    # Pins that its board cannot drive. Its file still opens, since the geometry is sound.
+    wiring_mistakes: str = field(default="", metadata=UNSIGNED)
+    moved_pins: tuple[tuple[str, int], ...] = field(default=(), metadata=UNSIGNED)  # of a preset
 
     @property
     def parts(self) -> tuple[DrivenPart, ...]:
@@ -176,8 +181,8 @@ class Arm:
     def pins(self) -> list[int]:
         """All of the board's that it takes."""
         pins = {pin for one in self.actuators for pin in one.pins}
-        if self.board.chip and self.output.driver is Driver.PCA9685:
-            pins |= {*self.board.chip.i2c_pins}
+        if self.output.driver is Driver.PCA9685:
+            pins |= {*self.board.pinout.i2c}
         return sorted(pins if self.power.pin is None else {*pins, self.power.pin})
 
     @property
@@ -196,6 +201,11 @@ class Arm:
         return self.firmware == "full"
 
     @property
+    def is_plain(self) -> bool:
+        """Whether its firmware is the one teaching sketch, and not the runtime."""
+        return self.firmware == "plain"
+
+    @property
     def home(self) -> tuple[float, ...]:
         return tuple(joint.home for joint in self.joints)
 
@@ -210,6 +220,18 @@ class Arm:
         if self.output != Output():
             essence["output"] = _essence(self.output)
         return hashlib.sha256(json.dumps(essence, sort_keys=True).encode()).hexdigest()[:8]
+
+    def require_sound_wiring(self) -> None:
+        if self.wiring_mistakes:
+            raise InputError(self.wiring_mistakes)
+
+    def require_runtime(self, user: str) -> None:
+        """`user` is what needs the serial protocol, which the plain sketch has little of."""
+        if self.is_plain:
+            raise RefusedError(
+                f"{user} cannot work with the plain sketch, which takes only a few commands",
+                USE_FULL,
+            )
 
     def with_floor_for_tool_alone(self) -> "Arm":
         """As runtime 1 understands the same file."""

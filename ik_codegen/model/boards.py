@@ -4,9 +4,12 @@ import re
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 
+from ik_codegen.model import pinouts
+from ik_codegen.model.pinouts import Pinout
 from ik_codegen.support.errors import InputError, suggestion
 
-LED_PIN = 13  # which each of the named boards' bootloaders blinks
+# Exact versions: from 3.1 on, ESP32Servo gives an S3's later servos the pulses of its first two.
+SERVO, ESP32_SERVO = "arduino-libraries/Servo@1.3.0", "madhephaestus/ESP32Servo@3.0.9"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -16,11 +19,6 @@ class Chip:
     mcu: str
     flash: int  # bytes left by the bootloader
     ram: int
-    pins: int  # digital pins are 0 .. pins - 1
-    first_analog: int  # the pin number of A0
-    analog_pins: int  # those that can also be outputs
-    serial_pins: tuple[int, ...]
-    i2c_pins: tuple[int, int]
     ports: tuple[int, ...] = ()  # 8 · port + bit, by pin number, with port A as 0
 
 
@@ -30,6 +28,23 @@ class Board:
     platformio_id: str
     platform: str
     chip: Chip | None = None
+
+    @property
+    def pinout(self) -> Pinout:
+        found = (pins for pins, ids in _PINOUTS.items() if _is_among(self.platformio_id, ids))
+        return next(found, pinouts.UNKNOWN)
+
+    @property
+    def is_known(self) -> bool:
+        """Whether its pins can be checked."""
+        return self.pinout is not pinouts.UNKNOWN
+
+    @property
+    def servo_library(self) -> str | None:
+        """For PlatformIO's lib_deps. None where the core brings its own."""
+        if self.platform in ("espressif8266", "ststm32", "teensy"):
+            return None
+        return ESP32_SERVO if self.platform == "espressif32" else SERVO
 
     @property
     def library_pulses(self) -> tuple[int, int]:
@@ -52,20 +67,11 @@ _MEGA_PORTS = _ports(
 
 
 def _atmega328(flash: int) -> Chip:
-    return Chip(
-        mcu="atmega328p", flash=flash, ram=2048, pins=20, first_analog=14, analog_pins=6,
-        serial_pins=(0, 1), i2c_pins=(18, 19), ports=_UNO_PORTS,
-    )  # fmt: skip
+    return Chip(mcu="atmega328p", flash=flash, ram=2048, ports=_UNO_PORTS)
 
 
-_MEGA = Chip(
-    mcu="atmega2560", flash=253952, ram=8192, pins=70, first_analog=54, analog_pins=16,
-    serial_pins=(0, 1), i2c_pins=(20, 21), ports=_MEGA_PORTS,
-)  # fmt: skip
-_LEONARDO = Chip(
-    mcu="atmega32u4", flash=28672, ram=2560, pins=24, first_analog=18, analog_pins=6,
-    serial_pins=(), i2c_pins=(2, 3),
-)  # fmt: skip
+_MEGA = Chip(mcu="atmega2560", flash=253952, ram=8192, ports=_MEGA_PORTS)
+_LEONARDO = Chip(mcu="atmega32u4", flash=28672, ram=2560)
 
 BOARDS = {
     board.name: board
@@ -83,7 +89,13 @@ STEPPING_BOARDS = ("uno", "nano", "nano-old", "mega")
 
 # The platforms of well-known PlatformIO boards. For any other, the arm file names it.
 _PLATFORMS = {
-    "espressif32": ("*esp32*", "nodemcu-32s", "lolin32", "lolin_s[23]*"),
+    "espressif32": (
+        "*esp32*",
+        "nodemcu-32s",
+        "lolin32",
+        "lolin_[sc][23]*",
+        "az-delivery-devkit-v4",
+    ),
     "espressif8266": ("nodemcuv2", "d1_mini", "esp12e"),
     "raspberrypi": ("pico", "nanorp2040connect"),
     "renesas-ra": ("uno_r4_minima", "uno_r4_wifi"),
@@ -93,6 +105,33 @@ _PLATFORMS = {
     "ststm32": ("bluepill_*", "blackpill_*", "nucleo_*"),
     "teensy": ("teensy[34]?", "teensylc"),
 }
+
+_PINOUTS = {
+    pinouts.UNO: ("uno", "nanoatmega328", "nanoatmega328new", "pro16MHzatmega328"),
+    pinouts.MEGA: ("megaatmega2560", "megaatmega1280", "megaADK"),
+    pinouts.LEONARDO: ("leonardo", "micro"),
+    pinouts.DUE: ("due",),
+    pinouts.UNO_R4: ("uno_r4_minima", "uno_r4_wifi", "nanorp2040connect"),
+    pinouts.ZERO: ("zero", "uno_wifi_rev2"),
+    pinouts.NANO_EVERY: ("nano_every", "nano_33_iot"),
+    pinouts.MKR: ("mkr*",),
+    pinouts.PICO: ("pico",),
+    pinouts.ESP8266: ("nodemcuv2", "d1_mini", "esp12e"),
+    pinouts.ESP32: (
+        "esp32dev",
+        "esp32doit-devkit-v1",
+        "az-delivery-devkit-v4",
+        "nodemcu-32s",
+        "lolin32",
+    ),
+    pinouts.ESP32_S2: ("esp32-s2-saola-1", "lolin_s2_mini"),
+    pinouts.ESP32_S3: ("esp32-s3-devkitc-1", "lolin_s3"),
+    pinouts.ESP32_C3: ("esp32-c3-devkitm-1", "esp32-c3-devkitc-02", "lolin_c3_mini"),
+}
+
+
+def _is_among(board_id: str, patterns: tuple[str, ...]) -> bool:
+    return any(fnmatchcase(board_id, pattern) for pattern in patterns)
 
 
 def find_board(name: str, platform: str | None = None) -> Board:
@@ -104,7 +143,7 @@ def find_board(name: str, platform: str | None = None) -> Board:
         raise InputError(f"{name!r} is not a board's id", suggestion(name, BOARDS))
     for known, patterns in _PLATFORMS.items():
         for board_id in (name.lower(), name):
-            if any(fnmatchcase(board_id, pattern) for pattern in patterns):
+            if _is_among(board_id, patterns):
                 return Board(board_id, board_id, platform or known)
     if platform:
         return Board(name, name, platform)

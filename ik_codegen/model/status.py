@@ -128,6 +128,12 @@ class Status(IntEnum):
         "There the motors could not hold the tool, and the linkage could snap over.",
     )
     BALL_JOINT_LIMIT = 83, "ball joint limit", "A delta's rods would pass its `rod_swing`."
+    NOT_ATTACHED = (
+        84,
+        "a servo did not attach",
+        "The Servo library refused a pin, or has no timer left. Move the servos to pins that this "
+        "board can drive them from, and flash again.",
+    )
 
 
 ERRORS = {status.value: status for status in Status if status.words}

@@ -9,6 +9,7 @@ BAUD = 115200
 
 RUNTIME = 2  # the firmware's version, apart from the arm. 1 has no `$V`, dry run or alarm.
 
+IDENTITY_START = "[MSG:arm "
 DRY_RUN_ENDED = "[MSG:Disabled]"
 
 STATUS_REQUEST, HOLD, RESUME, RESET = b"?", b"!", b"~", b"\x18"

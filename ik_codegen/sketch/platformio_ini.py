@@ -64,7 +64,8 @@ def _merge_list(lines: list[str], key: str, entry: _Entry, written: str, wanted:
     old, new = written.split(), wanted.split()
     present = re.split(r",?\s+", entry.value)
     dropped = [item for item in old if item not in new and item in present]
-    added = [item for item in new if item not in old + present]
+    own = {item.partition("@")[0] for item in present if item not in dropped}  # at any version
+    added = [item for item in new if item not in old and item.partition("@")[0] not in own]
     if not dropped and not added:
         return
     assignment = _ASSIGNMENT.match(lines[entry.start])

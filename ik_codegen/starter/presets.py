@@ -2,6 +2,8 @@
 
 import tomlkit
 
+from ik_codegen.armfile.rewiring import preset_on
+from ik_codegen.model.boards import find_board
 from ik_codegen.support.errors import InputError, suggestion
 from ik_codegen.support.resources import EXAMPLES
 
@@ -14,13 +16,18 @@ def presets() -> dict[str, str]:
     }
 
 
-def preset_text(name: str, board: str | None = None, stem: str = "arm") -> str:
-    """A file with a name of its own gives it to the arm, and so gets its own sketch folder."""
+def preset_text(
+    name: str, board: str | None = None, stem: str = "arm"
+) -> tuple[str, dict[str, int]]:
+    """The text, and the pins that had to move for that board.
+
+    A file with a name of its own gives it to the arm, and so gets its own sketch folder.
+    """
     if name.lower() not in presets():
         raise InputError(f"there is no preset {name!r}", suggestion(name, presets()))
-    document = tomlkit.parse((EXAMPLES / f"{name.lower()}.toml").read_text("utf-8"))
+    text = (EXAMPLES / f"{name.lower()}.toml").read_text("utf-8")
+    text, moved = preset_on(find_board(board), text) if board else (text, {})
+    document = tomlkit.parse(text)
     if stem != "arm":
         document["name"] = stem
-    if board:
-        document["board"] = board
-    return tomlkit.dumps(document)
+    return tomlkit.dumps(document), moved

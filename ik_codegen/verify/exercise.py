@@ -30,6 +30,7 @@ class Claim(StrEnum):
 
 
 OF_PATHS = (Claim.LINES, Claim.ARCS, Claim.CORNERS, Claim.MODES)  # not of lean firmware
+OF_PLAIN_SKETCH = (Claim.ANSWERS, Claim.WIRING, Claim.JOINT_MOVES, Claim.GRIPS, Claim.REFUSALS)
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ from ik_codegen.verify.judge import ANGLE_TOLERANCE, TOLERANCE
 
 PIN_TOLERANCE = 1.5e-3  # of reach
 FEED_TOLERANCE = 1.1
-_RATE_TOLERANCE = 1.05  # of a speed or an acceleration
+RATE_TOLERANCE = 1.05  # of a speed or an acceleration
 _LEAST_FEED = 0.8  # that a line with nothing in its way must reach
 _ORIENTATION = 0.5  # degrees, besides what rounding explains
 _SOLUTION = 1.0  # degrees or mm within which a path ends on the expected joints
@@ -178,7 +178,7 @@ class _Trial:
             most = self.arm.motion.acceleration
             changes = _changes(tool, span).max(axis=1)
             doubts = _changes(noise[:, None], span, middle=2)[:, 0]
-            if (changes - doubts).max() > _RATE_TOLERANCE * most * seconds**2:
+            if (changes - doubts).max() > RATE_TOLERANCE * most * seconds**2:
                 rate = changes.max() / seconds**2
                 yield f"the tool accelerates at {rate:.4g} mm/s², and may at {most:.4g}"
         if self.exercise.reaches_feed and fastest < _LEAST_FEED * feed:
@@ -210,11 +210,11 @@ class _Trial:
             changes = _changes(self.driven, span).max(axis=0)
             for index, servo in enumerate(self.arm.parts):
                 noise, unit = judge.step[index] + judge.slack[index], self._unit(index)
-                if moves[index] > _RATE_TOLERANCE * servo.speed * seconds + noise:
+                if moves[index] > RATE_TOLERANCE * servo.speed * seconds + noise:
                     rate = f"{moves[index] / seconds:.4g}{unit}/s"
                     yield f"{servo.name} moves at {rate}, and may at {servo.speed:g}"
                 noise += self._cut_lead(index) / 2
-                if changes[index] > _RATE_TOLERANCE * servo.acceleration * seconds**2 + 2 * noise:
+                if changes[index] > RATE_TOLERANCE * servo.acceleration * seconds**2 + 2 * noise:
                     rate = f"{changes[index] / seconds**2:.4g}{unit}/s²"
                     yield f"{servo.name} accelerates at {rate}, and may at {servo.acceleration:g}"
 

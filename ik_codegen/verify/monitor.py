@@ -9,7 +9,9 @@ from typing import Literal
 
 from ik_codegen.device.control import Control
 from ik_codegen.device.link import BOOT_SECONDS, POWER_HINT
+from ik_codegen.model.status import Status
 from ik_codegen.program import protocol
+from ik_codegen.verify.help import help_lines
 from ik_codegen.verify.judge import Finding, Outcome
 from ik_codegen.verify.log import Listener
 
@@ -26,6 +28,7 @@ _STEP_SECONDS = 0.005
 _PACE_SECONDS = 0.25
 _QUIET_SECONDS = 2.0  # after which a sketch that gives no answers is taken to have finished
 _WITHHELD_NOTE = "NOT SENT: it relies on a line that was refused. $X unlocks."
+_NOT_UNDERSTOOD_NOTE = "not understood. Type help for the few lines that the plain sketch takes."
 _GARBAGE_NOTE = "garbage, as at the wrong baud rate: give the sketch's with --baud"
 
 Mark = Literal["", "good", "bad", "note"]
@@ -37,11 +40,14 @@ class Entry:
     sent: bool = False
     mark: Mark = ""
     note: str = ""
+    is_help: bool = False  # the monitor's own words
     time: datetime = field(default_factory=datetime.now)
 
     @property
     def stamped(self) -> str:
         """As the Arduino IDE writes it. Control characters could drive the terminal, so they go."""
+        if self.is_help:
+            return self.text
         text = "".join(c if c.isprintable() or c == "\t" else "\ufffd" for c in self.text)
         return f"{self.time.time().isoformat('milliseconds')} {'<-' if self.sent else '->'} {text}"
 
@@ -63,6 +69,8 @@ class Monitor:
         self._control = control
         self._control.port.timeout = _STEP_SECONDS
         self._listener = listener
+        self._arm = listener.judge.arm
+        self._real_time = {} if self._arm.is_plain else _REAL_TIME
         self._typed: deque[str] = deque()
         self._entries: list[Entry] = []
         self._unanswered = ""
@@ -82,11 +90,11 @@ class Monitor:
     def enter(self, text: str, urgent: bool = False) -> None:
         """An `urgent` real-time command, such as a hold, passes the lines that are waiting."""
         for line in filter(None, map(str.strip, text.splitlines())):
-            if not urgent or line.upper() not in _REAL_TIME:
+            if not urgent or line.upper() not in self._real_time:
                 self._typed.append(line)
                 continue
             self._send(line)
-            if _REAL_TIME[line.upper()] == protocol.RESET:
+            if self._real_time[line.upper()] == protocol.RESET:
                 self._typed.clear()
 
     def step(self) -> list[Entry]:
@@ -95,19 +103,24 @@ class Monitor:
         while self._typed and ready and self._withholds(self._typed[0].upper()):
             self.withheld += 1
             self._entries.append(Entry(self._typed.popleft(), True, "bad", _WITHHELD_NOTE))
-        if self._typed and ready:
+        if self._typed and ready and self._is_firmware and self._typed[0].lower() == "help":
+            self._typed.popleft()
+            self._entries += (Entry(line, is_help=True) for line in help_lines(self._arm))
+        elif self._typed and ready:
             typed = self._typed.popleft()
             self._send(typed)
-            self._unanswered = "" if typed in ("!", "~") else typed
+            self._unanswered = "" if typed in ("!", "~") and self._real_time else typed
             self._next_turn = time.monotonic() + _PACE_SECONDS
         if (line := self._control.read_line()) and line.strip():
             self._entries.append(Entry(line, False, *(self._judge(line) or self._explain(line))))
             self._follow(line)
+        if self._arm.is_plain and not self._typed:  # it has no $X, so a new line starts afresh
+            self._is_locked = False
         entries, self._entries = self._entries, []
         return entries
 
     def stop_arm(self) -> None:
-        if self._is_firmware:
+        if self._is_firmware and not self._arm.is_plain:
             self._control.halt()
 
     def _withholds(self, line: str) -> bool:
@@ -117,7 +130,7 @@ class Monitor:
 
     def _send(self, line: str) -> None:
         self._is_locked &= line.upper() not in _UNLOCKS
-        byte = _REAL_TIME.get(line.upper())
+        byte = self._real_time.get(line.upper())
         self._control.write(byte or f"{line}\n".encode(errors="replace"))
         self._entries.append(Entry(line, sent=True))
         self._expects_banner |= byte == protocol.RESET
@@ -138,15 +151,21 @@ class Monitor:
             self._expects_banner, self._is_firmware = True, False  # until it has greeted again
             self._next_turn = self._last_line + BOOT_SECONDS
             self._was_asked = True
-        elif protocol.is_banner(line):
+        elif self._has_restarted(line):
             if not self._expects_banner:
                 self.dropped += len(self._typed) + bool(self._unanswered)
                 self._typed.clear()  # they were meant for the arm as it was before
-            self._unanswered, self._is_firmware = "", False
+            self._unanswered, self._is_firmware = "", not protocol.is_banner(line)
             self._next_turn = self._last_line + BOOT_SECONDS
         elif not self._is_firmware and protocol.parse_identity(line):
             self._is_firmware, self._expects_banner = True, False
-            self._typed.appendleft(_DEBUG_ON)
+            self._typed.extendleft([] if self._arm.is_plain else [_DEBUG_ON])
+
+    def _has_restarted(self, line: str) -> bool:
+        """The plain sketch has no banner, and just names its arm again."""
+        is_unasked = self._is_firmware and self._unanswered.upper() != _IDENTIFY
+        names_arm = self._arm.is_plain and protocol.parse_identity(line) is not None
+        return protocol.is_banner(line) or (names_arm and is_unasked)
 
     def _judge(self, line: str) -> tuple[Mark, str] | None:
         results = [result for _, result in self._listener.read([line])]
@@ -159,9 +178,11 @@ class Monitor:
         return ("good", _agreement(findings[-1])) if findings else None
 
     def _explain(self, line: str) -> tuple[Mark, str]:
+        if self._arm.is_plain and protocol.parse_answer(line) == Status.UNSUPPORTED:
+            return "note", _NOT_UNDERSTOOD_NOTE
         if code := protocol.parse_answer(line):
             return "note", protocol.explain(code).partition(", ")[2]
-        if protocol.is_banner(line) and not self._expects_banner:
+        if self._has_restarted(line) and not self._expects_banner:
             return "bad", f"The board reset, so waiting lines are dropped. {POWER_HINT}"
         if sum(c == "\ufffd" or not c.isprintable() for c in line.expandtabs()) > len(line) / 5:
             return "note", _GARBAGE_NOTE

@@ -22,9 +22,9 @@ from ik_codegen.verify.exercise import MoveFinding
 from ik_codegen.verify.frames import tool_rounding, tool_tolerance
 from ik_codegen.verify.steppers import miscount
 
-_COMMAND_TOLERANCE = 1.0  # in its own unit, besides the actuator's resolution
+COMMAND_TOLERANCE = 1.0  # in its own unit, besides the actuator's resolution
 _MOVE_COUNT = 4
-_SETTLE_FRAMES = 6
+SETTLE_FRAMES = 6
 
 
 def check_moves(
@@ -109,7 +109,7 @@ class _Checker:
             return commands, "the arm did not come to rest, and was stopped"
         if not self.sim:
             return commands, ""
-        self.sim.wait(_SETTLE_FRAMES * FRAME_SECONDS)
+        self.sim.wait(SETTLE_FRAMES * FRAME_SECONDS)
         logs = self.logs(self.sim)
         for index, part in enumerate(self.arm.parts):
             probe, what = part.actuator.probe, part.actuator.command_name
@@ -144,7 +144,7 @@ class _Checker:
 
     def _wrong_command(self, index: int, measured: float, wanted: float) -> str:
         part = self.arm.parts[index]
-        if abs(measured - wanted) <= _COMMAND_TOLERANCE + part.actuator.resolution:
+        if abs(measured - wanted) <= COMMAND_TOLERANCE + part.actuator.resolution:
             return ""
         return f"{part.name} gets {part.actuator.describe(measured)}, not {wanted:.1f}"
 

@@ -12,7 +12,7 @@ from ik_codegen.kinematics.kinds import kind_of
 from ik_codegen.kinematics.kinds.base import AXES
 from ik_codegen.model.arm import Arm
 from ik_codegen.program import protocol
-from ik_codegen.verify.exercise import OF_PATHS, Claim, MoveFinding
+from ik_codegen.verify.exercise import OF_PATHS, OF_PLAIN_SKETCH, Claim, MoveFinding
 from ik_codegen.verify.judge import Finding, Outcome
 
 _WORST_SHOWN = 5
@@ -81,6 +81,8 @@ class Report:
             del proof[Claim.HOMING], proof[Claim.STEPS]
         if not self.arm.has_switches:
             del proof[Claim.SWITCHES]
+        if self.arm.is_plain:
+            return {claim: shown for claim, shown in proof.items() if claim in OF_PLAIN_SKETCH}
         return {
             claim: shown
             for claim, shown in proof.items()

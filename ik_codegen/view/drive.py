@@ -153,6 +153,7 @@ class Drive:
             predecessor.join()
         problem = None
         try:
+            arm.require_runtime("the page's driving")
             with board_for(arm, self.port, self._sim, self.toolchain, realtime=True) as target:
                 if self._is_wanted():
                     self._serve(arm, target)

@@ -12,9 +12,10 @@ from typing import TYPE_CHECKING
 
 from ik_codegen.armfile import load_arm
 from ik_codegen.model.arm import Arm
+from ik_codegen.program.protocol import IDENTITY_START
 from ik_codegen.sketch.folder import default_folder
 from ik_codegen.sketch.toolchain import Build
-from ik_codegen.support.errors import IkError, InputError, RefusedError
+from ik_codegen.support.errors import IkError, InputError, RefusedError, ToolError
 from ik_codegen.support.files import as_failure
 from ik_codegen.workflow.pipeline import board_for, build_arm
 
@@ -22,6 +23,11 @@ if TYPE_CHECKING:
     from ik_codegen.verify import Report
 
 Progress = Callable[[int, int], None]
+
+_ADD_CONSOLE = (
+    "Declare `ik::Console console;`, and call console.begin() in setup() and console.update() in "
+    "loop()."
+)
 
 
 @dataclass(frozen=True)
@@ -104,7 +110,7 @@ def build_all(
     progress: Progress | None = None,
 ) -> None:
     def work(job: Job, arm: Arm) -> None:
-        job.build = build_arm(arm, job.folder, toolchain)
+        job.build = build_arm(arm, job.folder, toolchain, may_stand_in=arm.is_plain)
         budget.check(job.build)
 
     _each(jobs, work, progress)
@@ -137,13 +143,29 @@ def run_all(
         with board_for(
             arm, port, sim, toolchain, flash=True, folder=job.folder, on_build=partial(built, job)
         ) as board:
+            assert board.build
+            _require_greeting(arm, board.build, job.folder)
             job.report = verify(
                 arm, board.port, board.sim, targets, seed, move, progress=of_targets, home=home
             )
+        job.report.notes.extend(board.build.notes)
         if not job.report.passed:
             raise _disagreement(job.report)
 
     _each(jobs, work, of_jobs)
+
+
+def _require_greeting(arm: Arm, build: Build, folder: Path) -> None:
+    """A sketch that never names its arm has nothing in it that could answer."""
+    if IDENTITY_START.encode() in build.elf.read_bytes():
+        return
+    lack, cure = "does not run ik::Console", _ADD_CONSOLE
+    if arm.is_plain:
+        lack, cure = "does not print its GREETING", "Put that back in setup()."
+    raise ToolError(
+        f"the sketch in {folder} was flashed, but cannot be verified: it {lack}",
+        f"{cure} To upload it and no more, use `ik-codegen flash`.",
+    )
 
 
 def _disagreement(report: "Report") -> RefusedError:

@@ -10,32 +10,39 @@ from ik_codegen.device.ports import find_port
 from ik_codegen.device.sim import VirtualBoard, require_model
 from ik_codegen.device.sim.steppers import hidden_start, stepper_devices
 from ik_codegen.model.arm import Arm
+from ik_codegen.model.cautions import board_warnings
 from ik_codegen.sketch.folder import default_folder, write_sketch
+from ik_codegen.sketch.own_ino import left_behind
 from ik_codegen.sketch.toolchain import Build, compile_sketch, upload
 from ik_codegen.support.errors import InputError
 from ik_codegen.support.files import lock_sketch
 
 STACK_BYTES = 680  # the most that the runtime needs on an AVR: when it scans for a tool angle
+_PLAIN_STACK_BYTES = 500  # with the Strings of a debug line
 
 
 @dataclass(frozen=True)
 class Target:
     port: str
     sim: VirtualBoard | None = None
+    build: Build | None = None  # that was put on it just now
 
 
-def build_arm(arm: Arm, folder: Path, toolchain: str = "auto") -> Build:
-    """Generates and compiles."""
+def build_arm(arm: Arm, folder: Path, toolchain: str = "auto", may_stand_in: bool = False) -> Build:
+    """Generates and compiles. With `may_stand_in`, the Servo library need not be downloaded."""
     with lock_sketch(folder):
         write_sketch(arm, folder)
-        build = compile_sketch(folder, arm.board, toolchain)
-    if arm.board.chip and (spare := arm.board.chip.ram - build.ram) < STACK_BYTES:
-        warning = (
+        build = compile_sketch(folder, arm.board, toolchain, may_stand_in)
+        behind = left_behind(arm, folder)
+    warnings = [*build.warnings, *board_warnings(arm), *[f"warning: {behind}"] * bool(behind)]
+    stack = _PLAIN_STACK_BYTES if arm.is_plain else STACK_BYTES
+    if arm.board.chip and (spare := arm.board.chip.ram - build.ram) < stack:
+        outcome = "anything can happen" if arm.is_plain else "the arm stops"
+        warnings.append(
             f"warning: the sketch leaves {spare} bytes of RAM for the stack, and the arm can need "
-            f"{STACK_BYTES}. When it runs out, the arm stops: use less RAM, or a mega."
+            f"{stack}. When it runs out, {outcome}: use less RAM, or a mega."
         )
-        return replace(build, warnings=(*build.warnings, warning))
-    return build
+    return replace(build, warnings=tuple(warnings))
 
 
 def virtual_board(
@@ -78,26 +85,22 @@ def board_for(
     """
     require_one_board(port, sim)
     with ExitStack() as stack:
+        build = None if flash or not sim else _stock_build(arm, toolchain, stack)
         if sim:
-            board = (
-                virtual_board(arm, None, realtime)
-                if flash
-                else _preloaded(arm, toolchain, realtime)
-            )
-            target = Target(stack.enter_context(board).port, board)
+            board = stack.enter_context(virtual_board(arm, build.hex if build else None, realtime))
+            target = Target(board.port, board)
         else:
             target = Target(find_port(port))
         if flash:
             folder = folder or default_folder(arm)
             with lock_sketch(folder):
-                on_build(build_arm(arm, folder, toolchain))
-                upload(folder, arm.board, target.port, toolchain)
-        yield target
+                build = build_arm(arm, folder, toolchain, may_stand_in=sim)
+                on_build(build)
+                upload(folder, arm.board, target.port, build.toolchain)
+        yield replace(target, build=build)
 
 
-def _preloaded(arm: Arm, toolchain: str, realtime: bool) -> VirtualBoard:
+def _stock_build(arm: Arm, toolchain: str, stack: ExitStack) -> Build:
     require_model(arm.board)
-    with TemporaryDirectory(prefix="ik-codegen-") as temporary:
-        return virtual_board(
-            arm, build_arm(arm, Path(temporary, "sketch"), toolchain).hex, realtime
-        )
+    temporary = stack.enter_context(TemporaryDirectory(prefix="ik-codegen-"))
+    return build_arm(arm, Path(temporary, "sketch"), toolchain, may_stand_in=True)

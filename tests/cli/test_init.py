@@ -1,4 +1,5 @@
 import dataclasses
+import re
 import sys
 import tomllib
 
@@ -6,6 +7,7 @@ import numpy as np
 import pytest
 from click.testing import CliRunner
 
+from ik_codegen import forward
 from ik_codegen.armfile import load_arm
 from ik_codegen.calibrate.bench import home_pulses
 from ik_codegen.cli import main
@@ -95,14 +97,7 @@ def test_the_questions_give_an_arm_that_starts_with_its_servos_centred(
 ):
     last, kind = ("rotator", "articulated") if kind == "rotator" else ("wrist", kind)
     answers = {"Kind": kind, "Servos": str(count), "Last": last, "Tool": "gripper"}
-
-    def prompt(question, default, value_proc, err):
-        return value_proc(answers.get(question.split()[0].strip(","), default or "80"))
-
-    monkeypatch.setattr("click.prompt", prompt)
-    file = tmp_path / "arm.toml"
-    file.write_text(interview(file, None), "utf-8")
-    arm = load_arm(file)
+    arm = answered(tmp_path, monkeypatch, answers)
     assert (arm.kind, len(arm.joints)) == (kind, count) and set(arm.geometry.links) == {80}
     assert (arm.joints[-1].name == "rotator") == (last == "rotator")
     assert np.allclose(home_pulses(arm)[:-1], 1500)
@@ -113,13 +108,44 @@ def test_the_questions_give_an_arm_that_starts_with_its_servos_centred(
 def test_on_a_terminal_a_mistake_is_asked_again(tmp_path):
     from tests.support.terminal import Terminal
 
-    first = ["Planar", "", "cm", "5,9", "5.9", "6", "nanu", "nano", "a0", "14", "pen", ""]
-    second = [*[""] * 7, "9", "", ""]
+    shape = ["Planar", "", "cm", "5,9", "-1", "5.9", "0.001", ""]
+    wiring = ["nanu", "nano", "", "a0", "14", "9", "pen", "1", "9", "6"]
+    again = ["", "6"]  # only the links, one of which is too short for the other
     with Terminal("init", cwd=tmp_path) as terminal:
-        terminal.type("".join(f"{answer}\n" for answer in first + second))
+        terminal.type("".join(f"{answer}\n" for answer in shape + wiring + again))
         assert terminal.finish() == 0
-    for message in ("with a point", "Did you mean `nano`?", "pin 14 is already used"):
+    mistakes = ("with a point", "above 0", "Did you mean `nano`?", "pin 14 is already used")
+    for message in (*mistakes, "used by the serial port", "pin 9 is already used by elbow"):
         assert message in terminal.screen
+    assert terminal.screen.count("Kind of arm") == 1
+    assert "arm.toml:" not in terminal.screen
     arm = load_arm("arm.toml")
     assert arm.geometry.links == (59, 60) and arm.board.name == "nano" and arm.gripper.pen
     assert [servo.actuator.probe.output for servo in arm.parts] == [14, 9, 6]
+
+
+def answered(tmp_path, monkeypatch, answers, board=None):
+    """Each answer is for the questions that start with its key."""
+
+    def prompt(question, default, value_proc, err):
+        return value_proc(answers.get(re.match(r"\w+", question)[0], default or "80"))
+
+    monkeypatch.setattr("click.prompt", prompt)
+    file = tmp_path / "arm.toml"
+    file.write_text(interview(file, board), "utf-8")
+    return load_arm(file)
+
+
+def test_the_questions_describe_a_mearm_on_a_pca9685(tmp_path, monkeypatch):
+    answers = {"Kind": "articulated", "Table": "55", "Linkage": "y", "Wrist": "54"}
+    arm = answered(tmp_path, monkeypatch, answers | {"Wired": "PCA9685", "Tool": "gripper"})
+    assert (arm.geometry.floor, arm.geometry.level_hand) == (0, (54, 0))
+    assert arm.joints[2].coupled == ((1, 1),)
+    assert [one.connection for one in arm.actuators] == [("channel", n) for n in range(4)]
+    assert forward(arm, arm.home) == pytest.approx((134, 0, 135))
+    assert np.allclose(home_pulses(arm)[:-1], 1500)
+
+
+def test_the_questions_offer_the_boards_own_pins(tmp_path, monkeypatch):
+    arm = answered(tmp_path, monkeypatch, {"Kind": "six-axis", "Tool": "pen"}, "esp32dev")
+    assert (arm.pins, arm.wiring_mistakes) == ([13, 18, 19, 23, 25, 26, 27], "")

@@ -79,6 +79,14 @@ def test_a_file_is_no_port(tmp_path):
             "busy",
         ),
         (
+            ("Cannot configure port. PermissionError(13, 'It is not functioning.', None, 31)",),
+            "(?s)not functioning.*CH340.*older",
+        ),
+        (
+            ("could not open port 'COM3': PermissionError(13, 'Not ready.', None, 21)",),
+            "does not work as a serial port: .*Not ready",
+        ),
+        (
             ("could not open port 'COM3': FileNotFoundError(2, 'No such file', None, 2)",),
             "vanished",
         ),

@@ -49,7 +49,7 @@ def drawing(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def ide_build(tmp_path_factory):
-    return built_by_ide(ARM, tmp_path_factory.mktemp("ide"))[0]
+    return built_by_ide(ARM, tmp_path_factory.mktemp("ide")).hex
 
 
 @pytest.fixture

@@ -144,7 +144,7 @@ def test_a_large_arm_misses_no_frame_at_the_edge_of_its_reach():
 
 
 def test_the_arduino_ide_builds_them_with_no_warning(tmp_path):
-    assert built_by_ide(MEARM, tmp_path, example("teach-and-replay"))[1] == []
+    assert built_by_ide(MEARM, tmp_path, example("teach-and-replay")).warnings == []
     assert built(MEARM, example("joystick")).warnings == ()
 
 

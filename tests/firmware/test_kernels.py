@@ -34,6 +34,7 @@ def test_each_kernel_is_within_its_stated_error(tmp_path, variant):
     assert {name: share for name, share in shares.items() if not 0 < float(share) <= 1} == {}
 
 
+@pytest.mark.by_both_compilers
 def test_the_assembly_matches_its_portable_twins_on_the_chip():
     with (
         running(preset("two-link"), (SOURCES / "twins.ino").read_text()) as sim,

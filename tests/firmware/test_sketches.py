@@ -1,14 +1,16 @@
 """Users' own sketches, and processors that the virtual board does not have."""
 
+import json
 import re
-import shutil
 import subprocess
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
 from serial import Serial
 
+from ik_codegen import load_arm
 from ik_codegen.device.link import Link
 from ik_codegen.kinematics.commands import to_joints
 from ik_codegen.kinematics.kinds import kind_of
@@ -16,15 +18,14 @@ from ik_codegen.model.actuators.hobby_servo import Driver, Output
 from ik_codegen.model.arm import Power
 from ik_codegen.model.boards import find_board
 from ik_codegen.program import protocol
-from ik_codegen.sketch.folder import write_sketch
-from ik_codegen.sketch.toolchain import compile_sketch
 from ik_codegen.support.resources import EXAMPLES
 from ik_codegen.verify.targets import choose_targets
-from ik_codegen.workflow.pipeline import STACK_BYTES
+from ik_codegen.workflow.pipeline import STACK_BYTES, virtual_board
 from tests.support.arms import preset, with_output
 from tests.support.drawing import frames_of
 from tests.support.firmware import built, running
 from tests.support.host import SOURCES, STRICT, write_sources
+from tests.support.processes import run_command
 
 STAND_INS = f"-I{SOURCES / 'stand_ins'}"
 SOLVE_ONLY = """
@@ -84,16 +85,16 @@ def test_calls_in_an_unlucky_order():
     void setup() {
       delay(100);
       console.begin();
-      Serial.print(int(arm.home()));
+      Serial.print(ik::describe(arm.home()));
       arm.begin();
       arm.stop();
-      Serial.println(int(arm.home()));
+      Serial.println(ik::describe(arm.home()));
     }
     void loop() {}
     """
     with running(preset("eezybotarm-mk2"), ino) as sim, Serial(sim.port, protocol.BAUD) as port:
         port.timeout = 30
-        assert [port.readline() for _ in range(4)][-1] == b"660\r\n"  # ServosOff, then Ok
+        assert [port.readline() for _ in range(4)][-1] == b"servos are offok\r\n"
 
 
 def test_a_sketch_that_only_solves_links_nothing_else():
@@ -105,6 +106,7 @@ def test_a_sketch_that_only_solves_links_nothing_else():
     )
 
 
+@pytest.mark.by_both_compilers
 @pytest.mark.parametrize("name", ["braccio", "six-axis"])
 def test_the_stack_stays_clear_of_the_move_queue(name):
     arm = preset(name, power=Power())
@@ -133,7 +135,7 @@ def test_the_runtime_compiles_for_cortex_m(tmp_path, name, processor):
     assert (run.returncode, run.stderr) == (0, "")
 
 
-@pytest.mark.parametrize("core", ["ARDUINO_ARCH_SAMD", "ARDUINO_ARCH_MBED", "ARDUINO_ARCH_ESP32"])
+@pytest.mark.parametrize("core", ["SAMD", "MBED", "ESP32", "ESP32 -DCONFIG_IDF_TARGET_ESP32"])
 def test_the_servo_library_output_avoids_its_traps(tmp_path, core):
     sources = write_sources(with_output(preset("two-link"), Output(driver=Driver.SERVO)), tmp_path)
     program = tmp_path / "program"
@@ -145,7 +147,7 @@ def test_the_servo_library_output_avoids_its_traps(tmp_path, core):
         *STRICT,
         "-ffunction-sections",
         "-Wl,--gc-sections",
-        f"-D{core}",
+        *f"-DARDUINO_ARCH_{core}".split(),
         STAND_INS,
         f"-I{tmp_path}",
     ]
@@ -154,9 +156,25 @@ def test_the_servo_library_output_avoids_its_traps(tmp_path, core):
     assert list(said) == ["3 1063", "5 1851", "3 501", "5 2499", "3 0", "5 0"]
 
 
-def test_the_servo_library_output_compiles_for_avr(tmp_path):
-    arm = with_output(preset("two-link"), Output(driver=Driver.SERVO))
-    write_sketch(arm, tmp_path)
-    (tmp_path / "lib" / "Servo").mkdir(parents=True)
-    shutil.copy(SOURCES / "stand_ins" / "Servo.h", tmp_path / "lib" / "Servo")
-    assert compile_sketch(tmp_path, arm.board, "system").warnings == ()
+def test_a_servo_that_does_not_attach_fails_verify_and_is_refused_moves(in_empty_folder):
+    """The sketch's own servos leave the library no room for the arm's."""
+    text = (EXAMPLES / "two-link.toml").read_text("utf-8") + '[output]\ndriver = "servo"\n'
+    Path("arm.toml").write_text(text, "utf-8")
+    said = run_command("run", "--sim", "--targets", 16).stdout
+    assert "a stand-in of ik-codegen's" in said and "wiring and pulse widths" in said
+    ino = Path("sketches/two-link/two-link.ino")
+    ino.write_text(f"#include <Servo.h>\nServo others[11];\n{ino.read_text()}")
+    report = json.loads(run_command("run", "--sim", "--targets", 16, "--json", status=1).stdout)
+    assert "the arm cannot move: a servo did not attach" in report["problems"][0]
+    with (
+        virtual_board(load_arm("arm.toml"), Path(report["hex"])) as sim,
+        Link.open(sim.port) as link,
+    ):
+        assert [link.ask(line).error for line in ("G0 X40 Y100", "M17")] == [84, 84]
+
+
+def test_a_sketch_without_a_console_is_told_so(in_empty_folder):
+    run_command("generate", EXAMPLES / "two-link.toml", "--out", "s")
+    Path("s/s.ino").write_text(SOLVE_ONLY)
+    said = run_command("run", EXAMPLES / "two-link.toml", "--out", "s", "--sim", status=3).stderr
+    assert "does not run ik::Console" in said and "port" not in said

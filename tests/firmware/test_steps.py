@@ -88,4 +88,4 @@ def test_on_a_real_board_verify_neither_homes_nor_moves_unasked():
 
 @pytest.mark.parametrize("name", STEPPER_PRESETS)
 def test_the_arduino_ide_fits_each_preset_into_an_uno(name, tmp_path):
-    assert built_by_ide(preset(name), tmp_path)[1] == []
+    assert built_by_ide(preset(name), tmp_path).warnings == []

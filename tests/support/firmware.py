@@ -2,18 +2,30 @@
 
 import hashlib
 import pickle
+import re
+import shutil
 import subprocess
 from collections.abc import Callable
 from pathlib import Path
+from typing import NamedTuple
 
 from ik_codegen.device.sim import VirtualBoard
 from ik_codegen.model.arm import Arm
 from ik_codegen.model.boards import Board
 from ik_codegen.sketch.folder import write_sketch
-from ik_codegen.sketch.toolchain import Build, compile_sketch
+from ik_codegen.sketch.toolchain import Build, compile_sketch, system
 from ik_codegen.support.files import cache_folder, lock_sketch, write_atomic
 from ik_codegen.support.packages import ARDUINO_CORE
 from ik_codegen.workflow.pipeline import virtual_board
+
+STAND_INS = Path(system.__file__).with_name("stand_ins")
+
+
+class IdeBuild(NamedTuple):
+    hex: Path
+    warnings: list[str]  # outside the core
+    flash: int
+    ram: int
 
 
 def built(arm: Arm, ino: str | None = None) -> Build:
@@ -32,23 +44,26 @@ def running(arm: Arm, ino: str | None = None, realtime: bool = False) -> Virtual
     return virtual_board(arm, built(arm, ino).hex, realtime)
 
 
-def built_by_ide(arm: Arm, folder: Path, ino: str | None = None) -> tuple[Path, list[str]]:
-    """For an Uno, by the Arduino IDE's builder: the .hex, and the warnings outside the core."""
+def built_by_ide(arm: Arm, folder: Path, ino: str | None = None) -> IdeBuild:
+    """For an Uno, by the Arduino IDE's builder and the compiler that is first on the PATH."""
     write_sketch(arm, folder / "arm")
     if ino:
         write_atomic(folder / "arm/arm.ino", ino)
     (folder / "build").mkdir()
-    hardware = ARDUINO_CORE.parents[1]
+    hardware, programs = ARDUINO_CORE.parents[1], Path(shutil.which("avr-g++")).parent
     command = [
         *("arduino-builder", "-compile", "-fqbn", "arduino:avr:uno", "-warnings", "all"),
         *("-hardware", hardware, "-hardware", "/usr/share/arduino-builder", "-tools", "/usr/bin"),
+        *("-libraries", STAND_INS, "-prefs", f"compiler.path={programs}/"),
         *("-prefs", "compiler.cpp.extra_flags=-DDECIMAL_DIG=__DECIMAL_DIG__"),  # for WString.cpp
         *("-build-path", folder / "build", folder / "arm/arm.ino"),
     ]
     result = subprocess.run(command, capture_output=True, text=True)
     assert result.returncode == 0, result.stderr
     warnings = [line for line in result.stderr.splitlines() if "warning:" in line]
-    return folder / "build/arm.ino.hex", [w for w in warnings if not w.startswith(str(hardware))]
+    own = [warning for warning in warnings if not warning.startswith(str(hardware))]
+    flash, ram = map(int, re.findall(r"uses? (\d+) bytes", result.stdout))
+    return IdeBuild(folder / "build/arm.ino.hex", own, flash, ram)
 
 
 def built_bare(board: Board, ino: str) -> Build:

@@ -21,6 +21,7 @@ def command(arm_file: Path, as_json: bool) -> None:
     from ik_codegen.support.text import guessed_encoding, printable
 
     arm = load_arm(arm_file)
+    arm.require_sound_wiring()
     names = [name for name in (arm.name, *(one.name for one in arm.joints)) if not name.isascii()]
     if names and (encoding := guessed_encoding(arm_file.read_bytes())):
         messages().print(

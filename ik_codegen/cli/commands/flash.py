@@ -41,16 +41,15 @@ def command(
     from ik_codegen.armfile import load_arm
     from ik_codegen.cli.batch import describe_build, show_warnings
     from ik_codegen.cli.output import print_json, progress_bar, results
-    from ik_codegen.sketch.toolchain import Build
     from ik_codegen.workflow.pipeline import board_for
 
     arm = load_arm(arm_file, board)
-    builds: list[Build] = []
     with (
         progress_bar("Building, flashing"),
-        board_for(arm, port, sim, toolchain, True, folder=out, on_build=builds.append) as target,
+        board_for(arm, port, sim, toolchain, flash=True, folder=out) as target,
     ):
-        (build,) = builds
+        build = target.build
+    assert build
     show_warnings(build)
     if as_json:
         print_json({**build.as_json(), "port": target.port})

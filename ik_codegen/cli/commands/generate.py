@@ -25,13 +25,18 @@ def command(
       ik-codegen generate arm.toml --out firmware/arm --check
     """
     from ik_codegen.armfile import load_arm
-    from ik_codegen.cli.output import print_json, results
+    from ik_codegen.cli.output import messages, print_json, results
+    from ik_codegen.model.cautions import board_warnings
     from ik_codegen.sketch.folder import default_folder, stale_files, write_sketch
+    from ik_codegen.sketch.own_ino import left_behind
     from ik_codegen.support.errors import RefusedError
 
     arm = load_arm(arm_file, board)
     folder = out or default_folder(arm)
     changed = stale_files(arm, folder) if check else write_sketch(arm, folder)
+    behind = left_behind(arm, folder)
+    for warning in board_warnings(arm):
+        messages().print(warning)
     if as_json:
         print_json({"folder": str(folder), "changed": changed})
     if check and changed:
@@ -40,5 +45,9 @@ def command(
             f"{folder} is out of date: {', '.join(changed[:8])}{more}",
             "Run the same command without --check.",
         )
-    if not as_json:
+    if check and behind:
+        raise RefusedError(behind)
+    if behind:
+        messages().print(f"warning: {behind}")
+    elif not as_json:
         results().print(f"Wrote {folder}" if changed else f"{folder} is up to date")

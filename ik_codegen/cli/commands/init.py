@@ -2,11 +2,11 @@ from pathlib import Path
 
 import click
 
-from ik_codegen.cli.options import FILE
+from ik_codegen.cli.options import DEFAULT_ARM, FILE
 
 
 @click.command()
-@click.argument("arm_file", metavar="[ARM]", type=FILE, default="arm.toml")
+@click.argument("arm_file", metavar="[ARM]", type=FILE, default=DEFAULT_ARM)
 @click.option("--preset", metavar="NAME", help="Start from a known arm.")
 @click.option("--from-urdf", "urdf", metavar="FILE", type=FILE, help="Start from a URDF model.")
 @click.option("--tip", metavar="LINK", help="The URDF's link that is at the tool's tip.")
@@ -49,10 +49,12 @@ def command(
       ik-codegen init arm.toml --from-dh table.csv --modified --tool 60
     """
     import os
+    from dataclasses import replace
 
     from ik_codegen.armfile import parse_arm
     from ik_codegen.cli.output import is_interactive, messages, results
     from ik_codegen.model.boards import find_board
+    from ik_codegen.model.cautions import board_warnings
     from ik_codegen.starter.presets import preset_text, presets
     from ik_codegen.support.errors import InputError
     from ik_codegen.support.files import write_atomic
@@ -80,8 +82,9 @@ def command(
         )
     require_room()
     board = board and find_board(board).name
+    moved: dict[str, int] = {}
     if preset is not None:
-        text = preset_text(preset, board, arm_file.stem)
+        text, moved = preset_text(preset, board, arm_file.stem)
     elif urdf:
         from ik_codegen.cli.importing import from_urdf
 
@@ -99,10 +102,15 @@ def command(
     else:
         cure = "Give --preset NAME or --from-urdf FILE. `ik-codegen init --list` names the presets."
         raise InputError("there is no terminal to ask questions on", cure)
-    parse_arm(text, arm_file)
+    arm = replace(parse_arm(text, arm_file), moved_pins=tuple(moved.items()))
+    arm.require_sound_wiring()
     require_room()  # the questions may have taken a while
     write_atomic(arm_file, text)
+    for warning in board_warnings(arm):
+        messages().print(warning)
+    named = "" if arm_file == DEFAULT_ARM else f" {arm_file}"
     messages().print(
         f"Wrote {arm_file}. Check its lengths and pins against your arm.\n"
-        "Then `ik-codegen calibrate` fits it to your arm, and `ik-codegen run` flashes the board."
+        f"Then `ik-codegen calibrate{named}` fits it to your arm, and `ik-codegen run{named}` "
+        "flashes the board."
     )

@@ -7,8 +7,7 @@ from ik_codegen.cli.drawing_options import DrawingOptions, drawing_options
 
 
 @click.command()
-@options.arm_argument
-@click.argument("program", metavar="FILE", type=options.FILE)
+@click.argument("files", metavar="[ARM] FILE", type=options.FILE, nargs=-1, required=True)
 @options.port_option
 @options.sim_option
 @options.home_option
@@ -18,8 +17,7 @@ from ik_codegen.cli.drawing_options import DrawingOptions, drawing_options
 @options.toolchain_option
 @options.json_option
 def command(
-    arm_file: Path,
-    program: Path,
+    files: tuple[Path, ...],
     port: str | None,
     sim: bool,
     home: bool,
@@ -48,7 +46,11 @@ def command(
     from ik_codegen.program.drawing import prepare_file
     from ik_codegen.support.errors import RefusedError
 
+    if len(files) > 2 or files[-1].suffix.lower() == ".toml":
+        raise click.UsageError("Give one G-code file or SVG, after the arm file.")
+    arm_file, program = files if len(files) == 2 else (options.default_arm(), *files)
     arm = load_arm(arm_file)
+    arm.require_runtime("`send`")
     wanted = drawing.for_arm(arm)
     prepared = prepare_file(arm, program, wanted)
     job = Job(arm, prepared.program, str(program))

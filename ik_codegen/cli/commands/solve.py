@@ -1,17 +1,17 @@
+import re
 from pathlib import Path
 
 import click
 
-from ik_codegen.cli.options import arm_argument, json_option
+from ik_codegen.cli.options import default_arm, json_option
 
 
 # Unknown options pass through as values, so that negative numbers need no "--".
 @click.command(context_settings={"ignore_unknown_options": True})
-@arm_argument
-@click.argument("values", metavar="X Y [Z] [A B C]", nargs=-1, required=True)
+@click.argument("values", metavar="[ARM] X Y [Z] [A B C]", nargs=-1, required=True)
 @click.option("--forward", is_flag=True, help="The values are joints: print the tool's pose.")
 @json_option
-def command(arm_file: Path, values: tuple[str, ...], forward: bool, as_json: bool) -> None:
+def command(values: tuple[str, ...], forward: bool, as_json: bool) -> None:
     """Solve a target with the reference solver.
 
     Lengths are in the arm file's units.
@@ -21,6 +21,8 @@ def command(arm_file: Path, values: tuple[str, ...], forward: bool, as_json: boo
       ik-codegen solve examples/two-link.toml 4 10
       ik-codegen solve examples/two-link.toml --forward 45 45
     """
+    import numpy as np
+
     from ik_codegen.armfile import load_arm
     from ik_codegen.cli.output import messages, print_json, results
     from ik_codegen.kinematics import reference
@@ -28,7 +30,10 @@ def command(arm_file: Path, values: tuple[str, ...], forward: bool, as_json: boo
     from ik_codegen.kinematics.limits import JointSpace
     from ik_codegen.kinematics.units import joints_in_mm, target_in_mm
 
-    arm = load_arm(arm_file)
+    if re.fullmatch(r"[-+]?[\d.,]+[a-z°]{0,3}\d*", values[0]) and not Path(values[0]).is_file():
+        arm = load_arm(default_arm())
+    else:
+        arm, values = load_arm(values[0]), values[1:]
     axes = kind_of(arm).layout.axes
     in_mm = (joints_in_mm if forward else target_in_mm)(arm, [_number(value) for value in values])
 
@@ -42,6 +47,9 @@ def command(arm_file: Path, values: tuple[str, ...], forward: bool, as_json: boo
         if breach := JointSpace(arm).breach(in_mm):
             cure = JointSpace(arm).cure(in_mm)
             messages().print(f"The arm cannot make this pose: {breach}. {cure}".strip())
+        elif not kind_of(arm).holds(np.array([in_mm]))[0]:
+            breach = kind_of(arm).joint_breach(np.array(in_mm))
+            messages().print(f"The arm must not make this pose: {breach}.")
         result: dict[str, tuple[float, ...]] = {"pose": pose}
         lines = [f"{axis} {shown(v, axis in 'XYZ')}" for axis, v in zip(axes, pose, strict=True)]
     else:

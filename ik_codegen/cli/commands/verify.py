@@ -73,6 +73,7 @@ def command(
     else:
         with board_for(arm, port, sim, toolchain) as board, progress_bar("Verifying") as progress:
             report = verify(arm, board.port, board.sim, targets, seed, move, progress, share, home)
+        report.notes.extend(board.build.notes if board.build else ())
     if as_json:
         print_json(report.as_json())
     else:

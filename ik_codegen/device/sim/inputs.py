@@ -17,8 +17,7 @@ def read_input(board: Board, setting: str) -> tuple[int, float | None]:
     if not found:
         cure = "Write A0=2.5 for volts, or 2=low, 2=high or 2=open."
         raise InputError(f"{setting.strip()!r} does not set a pin", cure)
-    assert board.chip
-    pin = int(found[2]) + board.chip.first_analog * (found[1] == "a")
+    pin = int(found[2]) + board.pinout.names["A0"] * (found[1] == "a")
     if pin >= len(pins):
         raise InputError(f"the {board.name} has no pin {found[1].upper()}{found[2]}")
     volts = _LEVELS[found[3]] if found[3] in _LEVELS else float(found[3])

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ik_codegen.model.boards import Board
+from ik_codegen.model.status import Status
 
 Floats = NDArray[np.float64]
 Family = TypeVar("Family", bound="Actuator")
@@ -65,6 +66,7 @@ class Firmware:
     tables: Mapping[str, Sequence[Row]] = field(default_factory=dict)  # by type and name
     sources: Sequence[str] = ()  # in firmware/, besides actuators/FAMILY.h
     can_fail: bool = False  # its begin() or write() may find that nothing answers
+    failure: Status = Status.NO_ANSWER  # that the board then reports
     frames_ahead: int = 0  # 1 if it is written a frame sooner than a hobby servo needs to be
 
 

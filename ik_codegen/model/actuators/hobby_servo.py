@@ -11,6 +11,7 @@ import numpy as np
 
 from ik_codegen.model.actuators.base import UNSIGNED, Actuator, Firmware, Floats, Probe, Row, Slot
 from ik_codegen.model.frame import FRAME_SECONDS
+from ik_codegen.model.status import Status
 from ik_codegen.support.cpp_text import number, real
 
 Table = tuple[tuple[float, float], ...]  # (value, pulse in µs), by rising value
@@ -28,6 +29,8 @@ class Output:
     driver: Driver = Driver.TIMER
     address: int = 0x40
     oscillator: float = 25e6  # Hz
+    # The shortest and the longest that it can send, in µs. They follow from the board.
+    pulses: tuple[int, int] = field(default=(300, 3000), compare=False, metadata=UNSIGNED)
 
     @property
     def prescale(self) -> int:
@@ -132,7 +135,8 @@ class HobbyServo(Actuator):
             constants,
             {"Segment kSegments": segments, "Servo kServos": servos},
             ("actuators/hobby_servo.cpp", f"board/output_{source.driver}.cpp"),
-            can_fail=source.driver is Driver.PCA9685,
+            can_fail=source.driver is not Driver.TIMER,
+            failure=Status.NOT_ATTACHED if source.driver is Driver.SERVO else Status.NO_ANSWER,
         )
 
     def _segments(self, slot: Slot[Self]) -> Iterator[Row]:

@@ -102,6 +102,7 @@ def _from_svg(arm: Arm, text: str, name: str, options: Options) -> Prepared:
 
 
 def _set_up(arm: Arm, placement: Placement) -> tuple[Mover, Hold]:
+    arm.require_runtime("a drawing")
     if not arm.has_paths:
         raise RefusedError(f"a drawing is made of lines, and {NOT_IN_LEAN}", USE_FULL)
     mover = Mover(Solver(arm))

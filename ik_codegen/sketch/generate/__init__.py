@@ -14,7 +14,7 @@ from ik_codegen.model.arm import Arm
 from ik_codegen.model.frame import FRAME_SECONDS
 from ik_codegen.program.protocol import RUNTIME
 from ik_codegen.program.routine import routine_lines
-from ik_codegen.sketch.generate import cpp, homing, tables
+from ik_codegen.sketch.generate import cpp, homing, plain, tables
 from ik_codegen.sketch.generate.actuators import families
 from ik_codegen.sketch.generate.scale import Scale
 from ik_codegen.sketch.generate.statuses import statuses
@@ -27,17 +27,17 @@ _OF_ONE_FAMILY = ("actuators/*", "board/output_*")  # but for the one header tha
 
 def render_sketch(arm: Arm) -> dict[str, str]:
     """Every file of the sketch by its path in the folder, with `sketch.ino` for FOLDER.ino."""
+    arm.require_sound_wiring()
+    if arm.is_plain:
+        templates = {"sketch.ino": "plain/sketch.ino.j2", "platformio.ini": "platformio.ini.j2"}
+        return _rendered(templates, plain.context(arm))
     templates = {
         "sketch.ino": "sketch.ino.j2",
         "platformio.ini": "platformio.ini.j2",
         "src/solver.cpp": f"kinds/{arm.kind}.cpp.j2",
         **{f"src/{name}": f"{name}.j2" for name in _SOURCES},
     }
-    context = _context(arm)
-    files = {
-        path: _environment().get_template(template).render(context)
-        for path, template in templates.items()
-    }
+    files = _rendered(templates, _context(arm))
     wanted = {"actuators/actuator.h", *(name for one in families(arm) for name in one.sources)}
     for source in sorted(FIRMWARE.rglob("*")):
         name = source.relative_to(FIRMWARE).as_posix()
@@ -47,6 +47,13 @@ def render_sketch(arm: Arm) -> dict[str, str]:
         if source.suffix in (".h", ".cpp") and (is_shared or name in wanted):
             files[f"src/ik/{name}"] = source.read_text("utf-8")
     return files
+
+
+def _rendered(templates: dict[str, str], context: dict[str, object]) -> dict[str, str]:
+    return {
+        path: _environment().get_template(template).render(context)
+        for path, template in templates.items()
+    }
 
 
 def _left_out(arm: Arm) -> list[str]:
@@ -65,7 +72,7 @@ def _context(arm: Arm) -> dict[str, object]:
     home = np.array(arm.home)
     home_pose = kind.forward(home[None])
     axis_count = max(3, AXES.index(kind.layout.axes[-1]) + 1)
-    can_fail = any(family.firmware.can_fail for family in families(arm))
+    failure = next((one.firmware.failure for one in families(arm) if one.firmware.can_fail), None)
     return {
         "arm": arm,
         "kind": kind,
@@ -84,8 +91,8 @@ def _context(arm: Arm) -> dict[str, object]:
         "switches": homing.switches(arm) if arm.steppers else [],
         "joints_by_actuators": homing.joints_by_actuators(arm),
         "families": families(arm),
-        "can_fail": can_fail,
-        "statuses": statuses(arm, can_fail),
+        "can_fail": failure is not None,
+        "statuses": statuses(arm, failure),
         "protocol": status,
         "runtime": RUNTIME,
         "queue_length": _queue_length(arm, axis_count),
@@ -113,6 +120,7 @@ def _environment() -> jinja2.Environment:
         real=real,
         heading=lambda point: float(heading(point)),
         number=number,
+        short=plain.short,
         camel=cpp.camel,
         plain=cpp.plain,
         word=cpp.word,

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ik_codegen.model.boards import Board
+from ik_codegen.sketch.toolchain.output import own_words
 from ik_codegen.sketch.toolchain.project import ENVIRONMENT, Project
 from ik_codegen.support.errors import IkError, InputError, RefusedError, ToolError
 from ik_codegen.support.files import lock_sketch
@@ -13,7 +14,8 @@ from ik_codegen.support.packages import ARDUINO_CORE
 
 _SIZE = re.compile(r"^(RAM|Flash):.*used (\d+) bytes from (\d+) bytes", re.MULTILINE)
 _OVERFLOW = re.compile(r"region .* overflowed|will not fit in region|is not within region")
-_PROBLEM = re.compile(r"error|undefined reference|multiple definition", re.IGNORECASE)
+_IN_SOURCE = re.compile(r":\d+: (fatal )?error: |undefined reference|multiple definition")
+_STAND_IN = re.compile(r"^\|-- (\w+) stand-in", re.MULTILINE)
 _VERDICT = re.compile(r"\[(SUCCESS|FAILED)\] Took")
 _UNKNOWN = re.compile(
     "(Unknown board ID|Unknown development platform|Could not find the package).*"
@@ -32,14 +34,29 @@ class Build:
     flash: int  # bytes
     ram: int  # bytes of static data, without the stack
     warnings: tuple[str, ...]  # of the files that had to be compiled
+    toolchain: str = "auto"  # the one that built it, which must also upload it
+    stood_in_for: tuple[str, ...] = ()  # libraries
+
+    @property
+    def notes(self) -> list[str]:
+        return [
+            f"the {name} library was not downloaded: a stand-in of ik-codegen's, which takes the "
+            f"same calls, made the pulses. For the real one, copy it into the sketch's lib/, or "
+            "give --toolchain platformio"
+            for name in self.stood_in_for
+        ]
 
     def as_json(self) -> dict[str, object]:
-        return {"hex": str(self.hex), "elf": str(self.elf), "flash": self.flash, "ram": self.ram}
+        files = {"hex": str(self.hex), "elf": str(self.elf)}
+        sizes = {"flash": self.flash, "ram": self.ram}
+        return files | sizes | ({"stood_in_for": self.stood_in_for} if self.stood_in_for else {})
 
 
-def compile_sketch(folder: Path, board: Board, toolchain: str = "auto") -> Build:
+def compile_sketch(
+    folder: Path, board: Board, toolchain: str = "auto", may_stand_in: bool = False
+) -> Build:
     """Compiles what has changed. Raises RefusedError if the result does not fit the board."""
-    project = Project(folder, board, toolchain)
+    project = Project(folder, board, toolchain, may_stand_in)
     with lock_sketch(project.folder):
         unfinished = project.build_root.with_suffix(".unfinished")
         if unfinished.exists():  # a killed build may have left half an object file
@@ -65,6 +82,8 @@ def compile_sketch(folder: Path, board: Board, toolchain: str = "auto") -> Build
         flash=sizes.get("Flash", (0, 0))[0],
         ram=sizes.get("RAM", (0, 0))[0],
         warnings=tuple(filter(_is_own_warning, outcome.output.splitlines())),
+        toolchain=project.toolchain,
+        stood_in_for=tuple(_STAND_IN.findall(outcome.output)),
     )
 
 
@@ -81,6 +100,5 @@ def _failure(output: str, board: Board) -> IkError:
             f"PlatformIO says: {unknown[0]}",
             "Check `board` and `platform` in the arm file (`pio boards` lists them), and lib_deps.",
         )
-    lines = output.strip().splitlines()
-    problems = [line for line in lines if _PROBLEM.search(line) and not line.startswith("***")]
-    return ToolError("the sketch did not compile:\n" + "\n".join(problems[:20] or lines[-20:]))
+    mistakes = "\n".join([line for line in output.splitlines() if _IN_SOURCE.search(line)][:20])
+    return ToolError(f"the sketch did not compile:\n{mistakes or own_words(output)}")

@@ -14,6 +14,7 @@ from platformio.project.config import ProjectConfig
 
 from ik_codegen.model.boards import Board
 from ik_codegen.sketch.toolchain import system
+from ik_codegen.sketch.toolchain.output import wrong_processor
 from ik_codegen.support import packages
 from ik_codegen.support.errors import InputError, ToolError
 
@@ -24,7 +25,7 @@ _STEADY_INO = Path(__file__).with_name("steady_ino.py")
 # SCons expands $, and PlatformIO puts paths between double quotes in shell commands.
 _UNQUOTABLE = '$"`' if os.sep == "\\" else '$"`\\'
 _DROPPED_FROM_INO_PATH = "';"  # by PlatformIO, which then looks for the file in vain
-_OFFLINE = re.compile("InternetConnectionError|HTTPClientError")
+_OFFLINE = re.compile("(InternetConnectionError|HTTPClientError).*")
 
 
 @dataclass(frozen=True)
@@ -39,8 +40,16 @@ def require_usable(text: str, cure: str, also_unusable: str = "") -> None:
             raise InputError(f"PlatformIO cannot cope with the {letter!r} in {text!r}", cure)
 
 
+def _library_name(entry: str) -> str:
+    return entry.partition("@")[0].strip().rpartition("/")[2].removesuffix(".git")
+
+
 class Project:
-    def __init__(self, folder: Path, board: Board, toolchain: str) -> None:
+    """With `may_stand_in`, `auto` takes a stand-in for a library rather than download it."""
+
+    def __init__(
+        self, folder: Path, board: Board, toolchain: str, may_stand_in: bool = False
+    ) -> None:
         self.folder = folder.resolve()
         self._board = board
         elsewhere = "Put the sketch elsewhere with --out."
@@ -50,7 +59,7 @@ class Project:
             raise InputError(f"{ini} does not exist", "Write it with `ik-codegen generate`.")
         try:
             self._config = self._read_config()
-            self.toolchain = self._choose(toolchain.lower())
+            self.toolchain = self._choose(toolchain.lower(), may_stand_in)
         except (PlatformioException, UnicodeError) as error:
             raise InputError(f"{ini}: {error}", "Mend it, or delete it to get a new one.") from None
         # Not .pio/build, so that an editor's PlatformIO and this one do not rebuild in turn.
@@ -70,13 +79,14 @@ class Project:
                 config.read(str(file), parse_extra=False)
         return config
 
-    def _choose(self, wanted: str) -> str:
+    def _choose(self, wanted: str, may_stand_in: bool) -> str:
         if wanted not in ("auto", "system", "platformio"):
             raise InputError(f"there is no toolchain {wanted!r}", "Use auto, system or platformio.")
         obstacle = self._system_obstacle()
         if wanted == "auto":
             lacking = packages.missing(*packages.TOOLCHAIN)
-            return "platformio" if obstacle or lacking else "system"
+            needs_download = obstacle or (self._stood_in_for() and not may_stand_in)
+            return "platformio" if needs_download or lacking else "system"
         if wanted == "system":
             if obstacle:
                 raise obstacle
@@ -92,7 +102,7 @@ class Project:
         if platform != "atmelavr" or self._config.get(_SECTION, "platform_packages", []):
             cause = "the system toolchain lacks the platform or packages that platformio.ini names"
             return ToolError(cause, f"{cure}.")
-        if absent := [entry for entry in self._libraries() if not self._is_present(entry)]:
+        if absent := [entry for entry in self._absent() if entry not in self._stood_in_for()]:
             return ToolError(
                 f"the system toolchain cannot download the library {', '.join(absent)}",
                 f"{cure}, or put a copy in {self.folder / 'lib'}.",
@@ -104,10 +114,16 @@ class Project:
         entries = self._config.get(_SECTION, "lib_deps", [])
         return [entry for entry in entries if not re.search("(file|symlink)://", entry)]
 
-    def _is_present(self, entry: str) -> bool:
-        name = entry.partition("@")[0].strip().rpartition("/")[2].removesuffix(".git")
+    def _absent(self) -> list[str]:
         homes = (self.folder / "lib", packages.ARDUINO_CORE / "libraries")
-        return any((home / name).is_dir() for home in homes)
+        return [
+            entry
+            for entry in self._libraries()
+            if not any((home / _library_name(entry)).is_dir() for home in homes)
+        ]
+
+    def _stood_in_for(self) -> list[str]:
+        return [entry for entry in self._absent() if _library_name(entry) in system.STAND_INS]
 
     def run(
         self,
@@ -142,17 +158,21 @@ class Project:
             finally:
                 deadline.cancel()
                 process.stdin.close()
-        if process.returncode and _OFFLINE.search(output):
-            raise self._offline()
+        if process.returncode and (said := _OFFLINE.search(output)):
+            raise self._offline(said[0].strip())
+        if process.returncode and (error := wrong_processor(output)):
+            raise error
         return Outcome(process.returncode == 0, output)
 
-    def _offline(self) -> ToolError:
+    def _offline(self, said: str) -> ToolError:
         cure = "Connect to the internet for the first build and the first upload."
         if self._board.chip and (lacking := packages.missing(*packages.TOOLCHAIN)):
             cure += f" Or, on Debian or Ubuntu: {packages.install_command(lacking)}"
         elif self._board.chip and (obstacle := self._system_obstacle()):
             cure += f" It is needed because {obstacle.cause}."
-        return ToolError("PlatformIO could not download what it needs", cure)
+        elif self._board.chip and self._stood_in_for():
+            cure += " Or give --toolchain system, which has a stand-in for the Servo library."
+        return ToolError(f"PlatformIO could not download what it needs ({said.rstrip(':')})", cure)
 
     def _offline_arguments(self) -> list[str]:
         """PlatformIO would look lib_deps up in its registry, even those that are in lib/."""
@@ -161,6 +181,9 @@ class Project:
         offline = self._read_config()
         entries = offline.get(_SECTION, "lib_deps")
         offline.set(_SECTION, "lib_deps", [e for e in entries if e not in self._libraries()])
+        if self._stood_in_for():
+            own = offline.get(_SECTION, "lib_extra_dirs", [])
+            offline.set(_SECTION, "lib_extra_dirs", [*own, str(system.stand_ins())])
         offline.set("platformio", "extra_configs", [])  # they are merged in already
         path = str(self.folder / ".pio" / "system.ini")
         offline.save(path)

@@ -16,6 +16,8 @@ from ik_codegen.support.files import cache_folder, write_atomic
 from ik_codegen.support.packages import ARDUINO_CORE
 
 _SCRIPTS = Path(__file__).with_name("atmelavr")
+_STAND_INS = Path(__file__).with_name("stand_ins")
+STAND_INS = ("Servo",)  # the libraries that it has one for
 
 # The core's variant, its name for the board, and the bootloader's protocol and baud rate.
 _BOARDS = {
@@ -39,6 +41,11 @@ def home() -> Path:
     return folder
 
 
+def stand_ins() -> Path:
+    """The folder that holds them."""
+    return home() / _STAND_INS.name
+
+
 def _files() -> dict[str, str]:
     scons_version = get_core_dependencies()["tool-scons"].lstrip("~^=>")
     platform: dict[str, object] = {
@@ -54,6 +61,11 @@ def _files() -> dict[str, str]:
         **{
             f"platforms/atmelavr/boards/{BOARDS[name].platformio_id}.json": _manifest(BOARDS[name])
             for name in _BOARDS
+        },
+        **{
+            f"{_STAND_INS.name}/{name}/{file.name}": file.read_text("utf-8")
+            for name in STAND_INS
+            for file in sorted((_STAND_INS / name).iterdir())
         },
     }
 

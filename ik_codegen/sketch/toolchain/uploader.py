@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from ik_codegen.device.ports import open_port, wait_for_port
 from ik_codegen.model.boards import Board
+from ik_codegen.sketch.toolchain.output import own_words
 from ik_codegen.sketch.toolchain.project import Project, require_usable
 from ik_codegen.support import packages
 from ik_codegen.support.errors import ToolError
@@ -64,7 +65,7 @@ def _failure(output: str, board: Board, port: str) -> ToolError:
             f"the chip on {port} is not that of a {board.name}", "Correct `board` in the arm file."
         )
     if not (_SILENCE.search(output) or _NO_BOOTLOADER.search(output)):
-        said = "\n".join(output.strip().splitlines()[-12:])
+        said = own_words(output)
         return ToolError(f"the upload to {port} failed:\n{said}", "Check the cable and try again.")
     for other in _BOOTLOADERS:
         names = other.boards

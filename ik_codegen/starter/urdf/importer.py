@@ -20,7 +20,6 @@ from ik_codegen.support.errors import IkError
 from ik_codegen.support.text import printable, read_text
 
 MAX_BYTES = 4_000_000
-_PINS = (3, 5, 6, 9, 10, 11, 12)
 _CENTRE = 1500.0  # µs
 _WIDEST_SWING = 900.0  # µs to either side
 _SLIDE_SWING = 500.0
@@ -86,7 +85,8 @@ def import_model(
         mechanism = Mechanism(urdf, tip)
         fit = fit_arm(mechanism, board, tool, origin.keeps_frame)
     source = Output(driver=Driver.TIMER if board.chip else Driver.SERVO)
-    joints = tuple(_joint(fit, index, source) for index in range(len(fit.drivers)))
+    pins = board.pinout.suggested
+    joints = tuple(_joint(fit, index, pins[index], source) for index in range(len(fit.drivers)))
     if origin.keeps_frame:
         layout = all_kinds()[fit.kind].layout_for(len(joints), len(fit.geometry.links))
         assert layout
@@ -100,7 +100,7 @@ def import_model(
         joints=joints,
         board=board,
         constraints=tuple(_constraint(joints, joint) for joint in joints if joint.coupled),
-        gripper=_gripper(_PINS[len(joints)], source) if mechanism.grippers else None,
+        gripper=_gripper(pins[len(joints)], source) if mechanism.grippers else None,
     )
     is_marked = mechanism.has_tool and tool is None
     gap = worst_gap(fit, mechanism, is_marked)
@@ -120,7 +120,7 @@ def import_model(
     )
 
 
-def _joint(fit: Fit, index: int, source: Output) -> Joint:
+def _joint(fit: Fit, index: int, pin: int, source: Output) -> Joint:
     """The servo turns as the URDF's joint does, with its middle at the middle of the limits."""
     driver = fit.drivers[index]
     row = np.linalg.inv(fit.gains)[index]
@@ -136,7 +136,7 @@ def _joint(fit: Fit, index: int, source: Output) -> Joint:
     return Joint(
         name=driver.name,
         actuator=HobbyServo(
-            output=_PINS[index],
+            output=pin,
             table=((low, _CENTRE - swing), (high, _CENTRE + swing)),
             source=source,
             calibrated=False,

@@ -96,7 +96,7 @@ def test_pins_are_numbered_as_the_arduino_core_numbers_them(name):
     board = BOARDS[name]
     with VirtualBoard(board, built_bare(board, EVERY_PIN).hex) as sim:
         sim.wait(0.01)
-        assert [pulse.output for pulse in sim.pulses()] == list(range(board.chip.pins))
+        assert [pulse.output for pulse in sim.pulses()] == sorted(board.pinout.outputs)
 
 
 def test_every_open_resets_it_and_the_banner_survives_the_flush(sim):

@@ -1,6 +1,7 @@
 // A model of the Servo library's traps, which prints the pulse that each call leaves in force.
 // It keeps its limits in signed bytes and starts at 1500 µs. ESP32Servo ignores a write
-// before attach(), and has 20 µs steps until its timer is widened after that.
+// before attach(), and has 20 µs steps until its timer is widened after that. It refuses the
+// pins of the flash, and a timer that is too wide for the chip gives no pulse.
 #pragma once
 
 #include <stdint.h>
@@ -9,12 +10,18 @@
 class Servo {
  public:
 #ifdef ARDUINO_ARCH_ESP32
+#ifdef CONFIG_IDF_TARGET_ESP32
+  static constexpr int kMostBits = 20;
+#else
+  static constexpr int kMostBits = 14;
+#endif
   void attach(int pin, int low, int high) {
+    if (pin >= 6 && pin <= 11) return;
     pin_ = pin, low_ = low, high_ = high;
     step_ = 20;
     pulse_ = 0;
   }
-  void setTimerWidth(int bits) { step_ = bits >= 16 ? 1 : 20; }
+  void setTimerWidth(int bits) { step_ = bits > kMostBits ? 20000 : bits >= 14 ? 1 : 20; }
 #else
   void attach(int pin, int low, int high) {
     pin_ = pin;

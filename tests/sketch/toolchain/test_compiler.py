@@ -1,3 +1,4 @@
+import os
 import shutil
 import subprocess
 import sys
@@ -65,16 +66,33 @@ def test_a_compile_error_names_its_line(tmp_path):
 
 def test_a_library_must_be_local_for_the_system_toolchain(tmp_path):
     ino = "#include <Servo.h>\nvoid setup() { wave(); }\nvoid loop() {}"
-    write_bare(tmp_path, UNO, ino, SERVO)
-    with pytest.raises(ToolError, match=r"(?s)cannot download.*Servo.*--toolchain platformio"):
+    write_bare(tmp_path, UNO, ino, "lib_deps = Stepper\n")
+    with pytest.raises(ToolError, match=r"(?s)cannot download.*Stepper.*--toolchain platformio"):
         compile_sketch(tmp_path, UNO, "system")
-    assert Project(tmp_path, UNO, "auto").toolchain == "platformio"
+    write_bare(tmp_path, UNO, ino, SERVO)
+    assert Project(tmp_path, UNO, "auto").toolchain == "platformio"  # for a real board
+    assert Project(tmp_path, UNO, "auto", may_stand_in=True).toolchain == "system"
 
     library = tmp_path / "lib" / "Servo"
     library.mkdir(parents=True)
     (library / "Servo.h").write_text("void wave();")
     (library / "Servo.cpp").write_text("void wave() {}")
-    assert compile_sketch(tmp_path, UNO, "system").hex.exists()
+    assert compile_sketch(tmp_path, UNO, "system").stood_in_for == ()
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ("sh: avr-g++: Bad CPU type in executable", r"(?s)Bad CPU type.*install-rosetta"),
+        ("libfoo.so: no such thing", r"(?s)did not compile.*libfoo.so: no such thing"),
+    ],
+)
+def test_a_compiler_that_cannot_run_is_heard(tmp_path, monkeypatch, words, message):
+    write_atomic(tmp_path / "bin/avr-g++", f"#!/bin/sh\necho '{words}' >&2\nexit 126\n")
+    (tmp_path / "bin/avr-g++").chmod(0o755)
+    monkeypatch.setenv("PATH", f"{tmp_path / 'bin'}:{os.environ['PATH']}")
+    with pytest.raises(ToolError, match=message):
+        compile_sketch(write_bare(tmp_path / "s", UNO, EMPTY), UNO, "system")
 
 
 def test_the_users_extra_script_still_runs(tmp_path):

@@ -1,3 +1,4 @@
+import os
 import re
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -11,7 +12,7 @@ from ik_codegen.support.resources import EXAMPLES
 from tests.support.arms import preset
 from tests.support.drawing import assert_drew, frames_of, tool_of
 from tests.support.firmware import running
-from tests.support.processes import eventually
+from tests.support.processes import descendants, eventually, name_of
 
 ARM = preset("brachiograph")
 
@@ -133,3 +134,20 @@ def test_the_manuals_examples_print_what_they_say(sim, monkeypatch, capsys):
     for example in re.findall(r"(?s)```python\n(.*?)```", page):
         exec(example.replace("port=None", f"port={sim.port!r}"), {})
     assert capsys.readouterr().out.splitlines() == re.findall(r"print\(.*\)  # (.*)", page) != []
+
+
+def test_it_starts_a_virtual_board_and_goes_back_to_a_position_on_a_limit():
+    with Robot.connect(EXAMPLES / "two-link.toml", sim=True) as robot:
+        robot.move(robot.position())
+        robot.move_joints([0, 37])
+        on_limit = robot.position()
+        robot.move((100, 40))
+        robot.line(np.array([100, 45]), speed=100)
+        assert robot.position() == (100, 45)
+        robot.move(on_limit)
+        assert robot.joints() == pytest.approx((0, 37), abs=0.002)
+        with pytest.raises(InputError, match="not a number"):
+            robot.move("40 100")
+    assert "simulator" not in "".join(map(name_of, descendants(os.getpid())))
+    with pytest.raises(InputError, match="two boards"):
+        Robot.connect(ARM, "COM3", sim=True)

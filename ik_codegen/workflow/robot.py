@@ -3,15 +3,14 @@
 import math
 import os
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from types import TracebackType
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 from ik_codegen.armfile import load_arm
 from ik_codegen.device.control import WAIT_FOR_STOP, Control
 from ik_codegen.device.link import BoardLost, Reply
-from ik_codegen.device.ports import find_port
 from ik_codegen.kinematics.kinds import kind_of
 from ik_codegen.kinematics.limits import JointSpace
 from ik_codegen.kinematics.reference import Unreachable, forward, solve
@@ -19,8 +18,18 @@ from ik_codegen.model.arm import Arm
 from ik_codegen.model.status import NOT_IN_LEAN, UNREACHABLE, USE_FULL, Status
 from ik_codegen.program import protocol
 from ik_codegen.support.errors import InputError, RefusedError
+from ik_codegen.workflow.pipeline import board_for
+
+Values = float | Iterable[float]  # one of several numbers, or all of them together
 
 _GRIPS: dict[object, str] = {"open": "M5", "up": "M5", "closed": "M3", "down": "M3"}
+
+
+class _Position(tuple[float, ...]):
+    """With the joints that the arm stood at. On a limit, solving for them again could fail."""
+
+    arm: Arm
+    joints: tuple[float, ...]
 
 
 class Robot:
@@ -38,14 +47,21 @@ class Robot:
         self._stopping = threading.Lock()
 
     @classmethod
-    def connect(cls, arm: Arm | str | os.PathLike[str], port: str | None = None) -> Self:
+    def connect(
+        cls, arm: Arm | str | os.PathLike[str], port: str | None = None, *, sim: bool = False
+    ) -> Self:
         """Connects to the board on `port`, or to the only one, if it has this arm's firmware.
 
+        With `sim`, it builds that firmware and starts a virtual board, which runs in real time.
         The end of a `with` block closes it. An exception there stops the arm first.
         """
         arm = arm if isinstance(arm, Arm) else load_arm(arm)
+        arm.require_runtime("Robot")
+        if port and sim:
+            raise InputError("`port` and `sim` name two boards", "Give one of them.")
         with ExitStack() as connection:
-            control = connection.enter_context(Control.guarded(find_port(port)))
+            board = connection.enter_context(board_for(arm, port, sim, realtime=True))
+            control = connection.enter_context(Control.guarded(board.port))
             control.require(arm)
             control.joints()  # is answered once the arm has glided home from the reset
             return cls(arm, control, connection.pop_all())
@@ -70,11 +86,15 @@ class Robot:
         else:
             self.close()
 
-    def move(self, *target: float, wait: bool = True) -> None:
+    def move(self, *target: Values, wait: bool = True) -> None:
         """Moves all joints so that they arrive together. The tool's path is a curve."""
-        self._command(f"G53 G0 {self._words(target)}", wait)
+        earlier = target[0] if len(target) == 1 else None
+        if isinstance(earlier, _Position) and earlier.arm == self.arm:
+            self._command(_to_joints(earlier.joints), wait)
+        else:
+            self._command(f"G53 G0 {self._words(target)}", wait)
 
-    def line(self, *target: float, speed: float | None = None, wait: bool = True) -> None:
+    def line(self, *target: Values, speed: float | None = None, wait: bool = True) -> None:
         """Moves the tool in a straight line, at `speed` in mm/s or at the arm's default speed."""
         if not self.arm.has_paths:
             raise RefusedError(NOT_IN_LEAN, USE_FULL)
@@ -84,12 +104,13 @@ class Robot:
         feed = protocol.number(60 * min(speed, self.arm.motion.speed))
         self._command(f"G53 G1 {self._words(target)} F{feed}", wait)
 
-    def move_joints(self, *joints: float, wait: bool = True) -> None:
+    def move_joints(self, *values: Values, wait: bool = True) -> None:
+        joints = _unpacked(values)
         forward(self.arm, joints)  # refuses too few, too many and NaN
         space = JointSpace(self.arm)
         if breach := space.breach(joints):
             raise Unreachable(Status.JOINT_LIMIT, f"joint limit: {breach}", space.cure(joints))
-        self._command("$Q=" + ",".join(map(protocol.number, joints)), wait)
+        self._command(_to_joints(joints), wait)
 
     def home(self, *, wait: bool = True) -> None:
         """Steppers that are not homed find their switches first, and that is always waited for."""
@@ -134,15 +155,21 @@ class Robot:
     def position(self) -> tuple[float, ...]:
         """Where the board has the tool now, with the values that `move` takes."""
         with self._turn():
-            position = self._control.poll().position
-        return tuple(position[column] for column in self._kind.columns)
+            status = self._control.poll()
+            values = tuple(status.position[column] for column in self._kind.columns)
+            if status.state != "Idle":
+                return values
+            position = _Position(values)
+            position.arm, position.joints = self.arm, self._control.joints()
+        return position
 
     def joints(self) -> tuple[float, ...]:
         """Where the board has the joints. It answers once it has room for another move."""
         with self._turn():
             return self._control.joints()
 
-    def _words(self, target: Sequence[float]) -> str:
+    def _words(self, values: Sequence[Values]) -> str:
+        target = _unpacked(values)
         solve(self.arm, target)  # unlike the board, it also says by how much a target is refused
         return protocol.words(self._kind.layout.axes, list(target))
 
@@ -166,6 +193,15 @@ class Robot:
             except BoardLost:  # the arm is no longer where the script takes it to be
                 with self._connection:
                     raise
+
+
+def _to_joints(joints: Sequence[float]) -> str:
+    return "$Q=" + ",".join(map(protocol.number, joints))
+
+
+def _unpacked(values: Sequence[Any]) -> tuple[float, ...]:
+    is_packed = len(values) == 1 and isinstance(values[0], Iterable)
+    return tuple(values[0] if is_packed and not isinstance(values[0], str) else values)
 
 
 def _raise_if_refused(reply: Reply) -> None:

@@ -1,0 +1,193 @@
+"""Proves the plain sketch, edited or not: its answers, and on a virtual board its pulses."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from ik_codegen.device.plain_link import PlainLink
+from ik_codegen.device.sim import Entry, VirtualBoard
+from ik_codegen.kinematics.angles import Floats
+from ik_codegen.kinematics.commands import to_commands, to_joints
+from ik_codegen.kinematics.mover import Mover
+from ik_codegen.model.arm import Arm, DrivenPart
+from ik_codegen.model.frame import FRAME_SECONDS
+from ik_codegen.model.status import Status
+from ik_codegen.program import protocol
+from ik_codegen.verify.exercise import Claim, MoveFinding
+from ik_codegen.verify.frames import RATE_TOLERANCE, tool_rounding, tool_tolerance
+from ik_codegen.verify.judge import Judge
+from ik_codegen.verify.moves import COMMAND_TOLERANCE, SETTLE_FRAMES
+from ik_codegen.verify.questions import Progress, Question, choose_questions, examine
+from ik_codegen.verify.report import Evidence, Report
+
+_CANDIDATES = 200  # poses that the moves are chosen from
+_CLEAR = 0.01  # of reach: by which a move must keep above the floor, or pass under it
+_SPANS = (1, 4)  # frames, over which a servo's speed is measured
+_SKETCH_MOVES = "its moves were not tried, because the sketch makes moves of its own meanwhile"
+
+
+class _SketchMoves(Exception):
+    pass
+
+
+def verify_plain(
+    arm: Arm,
+    port: str,
+    sim: VirtualBoard | None,
+    judge: Judge,
+    targets: int,
+    seed: int,
+    move: bool,
+    progress: Progress | None,
+) -> Report:
+    with PlainLink.open_for(arm, port) as link:
+        report = examine(arm, link, judge, choose_questions(judge.solver, targets, seed), progress)
+        if report.passed and (sim or move):
+            found = []
+            try:
+                for finding in _Trip(judge, link, sim, seed).findings():
+                    found.append(finding)
+                    if finding.problem:
+                        break
+            except _SketchMoves:
+                report.notes.append(_SKETCH_MOVES)
+            else:
+                report.prove(Evidence.PINS if sim else Evidence.BOARD, report.moves, found)
+    return report
+
+
+class _Trip:
+    """From home, a few moves, some that must be refused, and home again."""
+
+    def __init__(self, judge: Judge, link: PlainLink, sim: VirtualBoard | None, seed: int) -> None:
+        self._arm, self._judge, self._link, self._sim = judge.arm, judge, link, sim
+        self._solver, self._kind, self._mover = judge.solver, judge.kind, Mover(judge.solver)
+        rows = self._solver.sample(np.random.default_rng(seed), _CANDIDATES)
+        answers = self._solver.solve(np.round(self._kind.forward(rows), 3))
+        reached = answers.status == Status.OK
+        self._stops = list(zip(answers.poses[reached], answers.joints[reached], strict=True))
+        self._joints = self._solver.home
+        self._grip = self._arm.gripper.open if self._arm.gripper else None
+
+    def findings(self) -> Iterator[MoveFinding]:
+        if self._sim:
+            self._sim.pulses()  # the bootloader's blinks are not the sketch's
+        yield self._go_home(is_first=True)
+        yield from self._visit_stops()
+        if self._sim:  # a real arm is not sent where it must not go
+            yield from self._try_refusals()
+        yield self._go_home()
+        if self._sim and (gripper := self._arm.gripper):
+            for line, self._grip in (("M3", gripper.closed), ("M5", gripper.open)):
+                yield self._judged(line, Claim.GRIPS, self._ask(line))
+
+    def _go_home(self, is_first: bool = False) -> MoveFinding:
+        self._joints = self._solver.home
+        if is_first and self._sim and self._arm.gripper:  # the sketch's setup() may have closed it
+            self._ask("M5")
+        return self._judged("G28", Claim.JOINT_MOVES, self._ask("G28"))
+
+    def _visit_stops(self) -> Iterator[MoveFinding]:
+        """A move for each servo in which it sets the pace, and so comes to its top speed."""
+        speeds = np.array([joint.speed for joint in self._arm.joints])
+
+        def lead(servo: int, stop: tuple[Floats, Floats]) -> float:
+            seconds = abs(self._solver.space.coupling @ (stop[1] - self._joints)) / speeds
+            return float(seconds[servo] - np.delete(seconds, servo).max())
+
+        for servo in range(len(speeds)):
+            stops = sorted(self._stops, key=partial(lead, servo), reverse=True)
+            if stop := next((stop for stop in stops if self._is_clear(stop[1])), None):
+                yield self._move(stop[0])
+
+    def _try_refusals(self) -> Iterator[MoveFinding]:
+        far = self._kind.forward(self._solver.home[None])[0]
+        far[0] = 3 * self._kind.reach
+        yield self._move(np.round(far))
+        dips = (pose for pose, joints in self._stops if self._depth(self._joints, joints) > _CLEAR)
+        if (pose := next(dips, None)) is not None:
+            yield self._move(pose)
+
+    def _is_clear(self, end: Floats) -> bool:
+        return max(self._depth(self._joints, end), self._depth(end, self._solver.home)) < -_CLEAR
+
+    def _depth(self, start: Floats, end: Floats) -> float:
+        """How far a move goes under the floor, as a share of reach. Its very ends are left out."""
+        way = np.linspace(start, end, 100)[5:-5]
+        depths = (one.max() for one in self._kind.depths(way).values())
+        return float(max(depths, default=-np.inf)) / self._kind.reach
+
+    def _move(self, pose: Floats) -> MoveFinding:
+        """The sketch's own solution, once it is found right, says what the move has to do."""
+        values = tuple(pose[self._kind.columns].tolist())
+        question = Question.about(self._solver, "moves", "G0 ", values)
+        reply = self._link.ask(question.line)
+        if sum(map(bool, map(protocol.parse_debug, reply.lines))) > 1:
+            raise _SketchMoves
+        if not (answer := question.answer_in(reply)):
+            return MoveFinding(question.line, problem="it prints no [IK:…] line")
+        if problem := self._judge.judge([answer])[0].problem:
+            return MoveFinding(question.line, problem=problem)
+        joints = np.array(answer.joints)
+        if answer.status or self._depth(self._joints, joints) > _CLEAR:
+            accepted = "" if reply.error else "the sketch accepted it, and must refuse it"
+            return self._judged(question.line, Claim.REFUSALS, accepted)
+        self._joints = joints
+        return self._judged(question.line, Claim.JOINT_MOVES, _refusal(reply.error))
+
+    def _ask(self, line: str) -> str:
+        reply = self._link.ask(line)
+        if any(map(protocol.parse_debug, reply.lines)):
+            raise _SketchMoves
+        return _refusal(reply.error)
+
+    def _judged(self, command: str, claim: Claim, problem: str) -> MoveFinding:
+        """By the pulses since the last finding, which must end at the present joints."""
+        if problem or not self._sim:
+            return MoveFinding(command, problem=problem, claim=claim)
+        self._sim.wait(SETTLE_FRAMES * FRAME_SECONDS)
+        arm, log = self._arm, self._sim.pulses()
+        wanted = to_commands(arm, self._joints).tolist()
+        if arm.gripper and self._grip is not None:
+            wanted.append(float(arm.gripper.actuator.command_of(self._grip)))
+        pulses = [[one for one in log if one.output == s.probe.output] for s in arm.actuators]
+        stands = claim is Claim.REFUSALS
+        for part, own, end in zip(arm.parts, pulses, wanted, strict=True):
+            problem = problem or _fault_in(part, own, end, stands)
+        if problem:
+            self._ask("$S=")  # moves of its own, which would explain that, show here
+            return MoveFinding(command, problem=problem, claim=claim)
+        rest = np.array([[_at_rest(own) for own in pulses[: len(arm.joints)]]])
+        tools = self._kind.forward(np.vstack([to_joints(arm, rest), self._joints]))[:, :3]
+        error = float(np.linalg.norm(tools[0] - tools[1]))
+        allowed = float(tool_tolerance(self._kind.reach, tool_rounding(arm, rest))[0])
+        problem = f"the pulses put the tool {error:.3f} mm off" * (error > allowed)
+        return MoveFinding(command, error, allowed, problem, claim, len(pulses[0]))
+
+
+def _refusal(code: int) -> str:
+    return f"the sketch refused it: {protocol.explain(code)}" if code else ""
+
+
+def _at_rest(pulses: list[Entry]) -> float:
+    return float(np.median([pulse.value for pulse in pulses[-5:]]))
+
+
+def _fault_in(part: DrivenPart, pulses: list[Entry], end: float, stands: bool) -> str:
+    servo, wander = part.actuator, part.actuator.probe.wander
+    if not pulses:
+        return f"no pulse reaches {part.name} on pin {servo.probe.output}"
+    widths, (low, high) = np.array([pulse.value for pulse in pulses]), servo.command_range
+    if widths.min() < low - wander or widths.max() > high + wander:
+        return f"a pulse of {part.name} left its table"
+    if abs(_at_rest(pulses) - end) > COMMAND_TOLERANCE + servo.resolution:
+        return f"{part.name} gets {servo.describe(_at_rest(pulses))}, not {end:.1f}"
+    if stands and np.ptp(widths) > 2 * wander:
+        return f"{part.name} moved, and should stand still"
+    values, noise = servo.value_of(widths), 2 * wander / servo.gains.min()
+    for span in _SPANS:
+        seconds, moved = span * FRAME_SECONDS, abs(values[span:] - values[:-span]).max(initial=0)
+        if moved > RATE_TOLERANCE * part.speed * seconds + noise:
+            return f"{part.name} moves at {moved / seconds:.4g} a second, and may at {part.speed:g}"
+    return ""
