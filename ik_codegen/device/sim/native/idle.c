@@ -41,8 +41,9 @@ avr_cycle_count_t idle_next_event(avr_cycle_count_t end) {
 
 void idle_skip(avr_cycle_count_t end) {
   static uint8_t ram[kLargestRam], flags[sizeof avr->sreg];
-  const avr_cycle_count_t event = idle_next_event(end);
+  avr_cycle_count_t event = idle_next_event(end);
   for (size_t window = 0; window < sizeof kWindows / sizeof *kWindows; ++window) {
+    event = idle_next_event(event);  // an interrupt in the last window may have set a sooner one
     const avr_flashaddr_t pc = avr->pc;
     const avr_cycle_count_t start = avr->cycle;
     memcpy(ram, avr->data, avr->ramend + 1);
