@@ -1,4 +1,5 @@
 import os
+from collections import defaultdict
 
 import pytest
 
@@ -7,6 +8,19 @@ from tests.support import users_compiler
 
 def pytest_addoption(parser):
     parser.addoption("--users-compiler", action="store_true", help="Build with avr-gcc 7.3.")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Of a test marked `sweep_but(n)`, n cases from all over its list stay in the quick run."""
+    cases = defaultdict(list)
+    for item in items:
+        if marker := item.get_closest_marker("sweep_but"):
+            cases[item.function, marker.args[0]].append(item)
+    for (_, kept), found in cases.items():
+        quick = {index * len(found) // kept for index in range(kept)}
+        for index in set(range(len(found))) - quick:
+            found[index].add_marker(pytest.mark.sweep)
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -38,7 +38,8 @@ def test_console_blocks_run_and_print_what_they_show(page, in_empty_folder):
 
 
 @pages_with("sh")
-def test_other_commands_parse(page):
+def test_other_commands_parse(page, in_empty_folder):
+    Path("arm.toml").touch()
     for line in re.findall(r"^ik-codegen ([^>\n]*)", "".join(blocks(page, "sh")), re.M):
         name, *arguments = shlex.split(line, comments=True)
         command = main.get_command(click.Context(main), name)

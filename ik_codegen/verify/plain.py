@@ -178,7 +178,10 @@ def _fault_in(part: DrivenPart, pulses: list[Entry], end: float, stands: bool) -
     servo, wander = part.actuator, part.actuator.probe.wander
     if not pulses:
         return f"no pulse reaches {part.name} on pin {servo.probe.output}"
-    widths, (low, high) = np.array([pulse.value for pulse in pulses]), servo.command_range
+    # The Servo library's own pulses stray, one at a time, when other interrupts delay its own.
+    raw = np.pad([pulse.value for pulse in pulses], 1, "reflect")
+    widths = np.median([raw[:-2], raw[1:-1], raw[2:]], axis=0)
+    low, high = servo.command_range
     if widths.min() < low - wander or widths.max() > high + wander:
         return f"a pulse of {part.name} left its table"
     if abs(_at_rest(pulses) - end) > COMMAND_TOLERANCE + servo.resolution:

@@ -74,8 +74,6 @@ def test_a_pin_that_would_get_no_pulse_gives_no_firmware_but_the_file_opens(
 @pytest.mark.parametrize("board", ["esp32dev", "esp32-s3-devkitc-1", "d1_mini", "pico", "due"])
 def test_every_servo_preset_gets_pins_that_the_board_can_drive(in_empty_folder, board):
     for name in PRESETS:
-        if (name, board[:5]) == ("plotclock", "esp32"):  # its pulses are too short for ESP32Servo
-            continue
         said = run_command("init", "--preset", name, "--board", board, "--force").stderr
         arm = load_arm("arm.toml")
         assert arm.fingerprint == load_arm(EXAMPLES / f"{name}.toml", board).fingerprint

@@ -144,6 +144,7 @@ def places(value):
         yield from places(value[key])
 
 
+@pytest.mark.sweep_but(3)
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("name", ALL_PRESETS)
 def test_no_value_anywhere_gives_a_traceback(name):

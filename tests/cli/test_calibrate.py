@@ -104,6 +104,7 @@ def play(terminal, user, text, look):
         terminal.press(*(CODES.get(key, key) for key in keys))
 
 
+@pytest.mark.sweep
 def test_a_reversed_coupled_joint_and_a_gripper_by_poses(tmp_path):
     file = copied("mearm", tmp_path)
     before, old = file.read_text(), load_arm(file)

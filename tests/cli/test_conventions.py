@@ -102,3 +102,17 @@ def test_a_pipe_in_a_windows_code_page_takes_any_name():
     arguments = ("generate", EXAMPLES / "two-link.toml", "--out", "腕")
     process = start_command(*arguments, env=os.environ | {"PYTHONIOENCODING": "cp1252"})
     assert process.communicate() == ("Wrote ?\n", "")
+
+
+def test_arm_toml_is_used_where_no_arm_file_is_named(in_empty_folder):
+    commands = [["check"], ["generate"], ["solve", "-20", "100"], ["export", "--dh", "t.csv"]]
+    commands += [["send", EXAMPLES / "house.gcode", "--check"], ["solve", "--forward", 180, -90]]
+    for command in [*commands, ["run", "--sim"], ["build"]]:
+        assert "there is no arm.toml here" in run_command(*command, status=2).stderr
+    run_command("init", "--preset", "brachiograph")
+    for name, *rest in commands:
+        said = run_command(name, *rest).stdout.replace("Wrote ", "").replace(" is up to date", "")
+        assert run_command(name, "arm.toml", *rest).stdout.startswith(said.rstrip())
+    assert "Give one G-code file" in run_command("send", "arm.toml", status=2).stderr
+    assert "is not a number" in run_command("solve", "4,5", "10", status=2).stderr
+    assert "cannot read mine.toml" in run_command("solve", "mine.toml", 4, 10, status=2).stderr

@@ -136,3 +136,13 @@ def test_leaving_a_dry_run_is_not_taken_for_a_brown_out(sim):
     said = piped("$C\nG0 X0 Y100\n$C\nG0 X9 Y90\nG4 P0\n?\n", ARM_FILE, "--port", sim.port)
     assert "<Idle|MPos:9.000,90.000" in said
     assert "power from USB" not in said
+
+
+def test_help_is_answered_by_the_monitor_with_lines_that_work(sim):
+    def said(typed):
+        with start_command("monitor", ARM_FILE, "--port", sim.port, stdin=PIPE) as monitor:
+            return monitor.communicate(typed, timeout=120)[0]
+
+    offered = re.findall(r"(?m)^  ((?:G\d+|\$[SQ]=)(?: ?[^ ])*)  ", said("Help\n"))
+    assert len(offered) == 5
+    assert "error" not in said("\n".join([*offered, "help", ""]))

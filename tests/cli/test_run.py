@@ -23,6 +23,7 @@ TWO_LINK = EXAMPLES / "two-link.toml"
 FEW = ("--targets", 60)
 
 
+@pytest.mark.sweep_but(4)
 @pytest.mark.parametrize("name", ALL_PRESETS)
 def test_every_preset_compiles_without_a_warning_and_passes(name):
     result = run_command("run", EXAMPLES / f"{name}.toml", "--sim", "--json", *FEW)
@@ -74,6 +75,7 @@ def test_what_cannot_be_run_is_refused_before_anything_is_written(options, messa
     assert not Path("sketches").exists()
 
 
+@pytest.mark.sweep
 def test_a_run_stopped_at_any_step_leaves_nothing_behind_and_the_next_one_works():
     steps = [
         ("cc1plus", signal.SIGKILL, -signal.SIGKILL),

@@ -13,6 +13,7 @@ def test_every_fault_can_still_be_planted():
     assert all(fault.wrong in planted(fault) for fault in FAULTS)
 
 
+@pytest.mark.sweep_but(2)
 @pytest.mark.parametrize(
     "name",
     [

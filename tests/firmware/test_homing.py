@@ -225,6 +225,7 @@ def test_a_routine_homes_only_because_it_says_so():
         assert Rig(arm, sim, None).values == [-30, 30]
 
 
+@pytest.mark.sweep
 def test_a_routine_does_not_home_again_after_a_switch_was_hit():
     steps = "[routine]\nrepeat = true\nsteps = [{home = true}, {joints = [-30, 60]}]"
     arm = stepper_arm(PLOTTER + steps)

@@ -16,6 +16,7 @@ from tests.support.firmware import running
 SMALLEST, LARGEST, BETWEEN = range(3)  # seeds; see random_arm
 
 
+@pytest.mark.sweep_but(8)
 @pytest.mark.parametrize("seed", [SMALLEST, LARGEST, BETWEEN])
 @pytest.mark.parametrize(("kind", "joints"), LAYOUTS)
 def test_ten_thousand_targets_on_the_host(on_host, kind, joints, seed):
@@ -30,6 +31,8 @@ def test_ten_thousand_targets_on_the_host(on_host, kind, joints, seed):
     assert (space.excess(accepted) <= 2e-7 * abs(accepted).max() + 1e-9).all()  # a float's last bit
 
 
+@pytest.mark.by_both_compilers
+@pytest.mark.sweep_but(3)
 @pytest.mark.parametrize(("kind", "joints"), LAYOUTS)
 def test_a_sample_on_the_chip(kind, joints):
     arm = random_arm(kind, joints, joints % 3)

@@ -39,6 +39,7 @@ def assert_glides_home(arm, frames, frames_lost=0):
     assert joints[-1] == pytest.approx(arm.home, abs=0.1)
 
 
+@pytest.mark.sweep_but(1)
 @pytest.mark.parametrize("board", ["uno", "nano", "nano-old", "mega"])
 def test_opening_the_port_makes_no_leap_through_the_real_bootloader(board):
     arm = dataclasses.replace(ARM, board=BOARDS[board])
@@ -183,6 +184,7 @@ void loop() { %s }
 """
 
 
+@pytest.mark.by_both_compilers
 def test_a_stack_that_is_about_to_overflow_holds_the_arm_and_says_so():
     with running(BRACCIO, GREEDY % (400, "work(true);")) as sim, Control.open(sim.port) as link:
         with pytest.raises(BoardLost, match=r"(?s)holds still after a stack overflow.*RAM"):
@@ -193,6 +195,7 @@ def test_a_stack_that_is_about_to_overflow_holds_the_arm_and_says_so():
     assert abs(np.diff(frames, axis=0)).max() < 40  # µs, which is 180°/s
 
 
+@pytest.mark.by_both_compilers
 def test_a_sketch_that_overflows_by_itself_holds_the_arm_and_says_so():
     loop = "arm.update(); console.update(); if (arm.joints()[0] > 20) work(false);"
     with running(BRACCIO, GREEDY % (1100, loop)) as sim, Serial(sim.port, protocol.BAUD) as port:
@@ -205,6 +208,7 @@ def test_a_sketch_that_overflows_by_itself_holds_the_arm_and_says_so():
     assert abs(joints - (21, 100, -70, -70, 0)).max() < 1.1
 
 
+@pytest.mark.by_both_compilers
 def test_a_sketch_with_room_for_its_stack_is_left_alone():
     with running(BRACCIO, GREEDY % (250, "work(true);")) as sim, Control.open(sim.port) as link:
         lines = ["$D=1", *["?G0 X333 Y5 Z144", "?G1 X112 Y-15 Z456", "G28"] * 3, WAIT_FOR_STOP]

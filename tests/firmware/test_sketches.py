@@ -41,6 +41,7 @@ void loop() {}
 """
 
 
+@pytest.mark.sweep
 def test_the_pick_and_place_example():
     arm = preset("mearm")
     ino = (EXAMPLES / "pick-and-place" / "pick-and-place.ino").read_text("utf-8")

@@ -70,6 +70,8 @@ def verdict(arm):
         return verify(arm, sim.port, sim, targets=20)
 
 
+@pytest.mark.by_both_compilers
+@pytest.mark.sweep_but(2)
 @pytest.mark.parametrize("name", VARIANTS)
 def test_verify_homes_it_and_counts_its_steps(name):
     report = verdict(stepper_arm(VARIANTS[name]))
@@ -86,6 +88,7 @@ def test_on_a_real_board_verify_neither_homes_nor_moves_unasked():
         assert len(sim.log("steps")) == 2
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("name", STEPPER_PRESETS)
 def test_the_arduino_ide_fits_each_preset_into_an_uno(name, tmp_path):
     assert built_by_ide(preset(name), tmp_path).warnings == []

@@ -110,6 +110,7 @@ def test_an_edited_sketch_does_not_change_its_sort_of_firmware(two_link):
         assert INO.with_name("src").joinpath("arm.h").exists() == (then == "full")
 
 
+@pytest.mark.sweep_but(3)
 @pytest.mark.parametrize(
     ("name", "old", "new", "problem"),
     [
@@ -210,6 +211,7 @@ def test_the_arduino_ide_builds_it_without_a_warning(tmp_path, name):
     assert built_by_ide(plain(name), tmp_path).warnings == []
 
 
+@pytest.mark.sweep_but(2)
 @pytest.mark.parametrize("name", ["polar", "scara", "drawbot", "mearm", "braccio"])
 def test_presets_pass(name):
     report = report_on(plain(name))

@@ -62,6 +62,7 @@ def problems(report):
     return " ".join([*report.problems, *(one.problem for one in report.findings + report.moves)])
 
 
+@pytest.mark.sweep_but(2)
 @pytest.mark.parametrize("fault", FAULTS)
 def test_wrong_firmware_with_the_right_fingerprint(monkeypatch, fault):
     wrong, symptom = FAULTS[fault]
@@ -189,6 +190,7 @@ def test_a_sketch_that_prints_all_the_time_can_be_polled():
         assert verify(ARM, sim.port, targets=16).proof[Claim.HOLD] is Evidence.BOARD
 
 
+@pytest.mark.by_both_compilers
 @pytest.mark.parametrize("name", ["brachiograph", "eezybotarm-mk2", "six-axis"])
 def test_every_claim_is_proved_on_the_pins(name):
     with running(preset(name)) as sim:

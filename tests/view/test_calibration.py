@@ -2,6 +2,7 @@
 
 import shutil
 
+import pytest
 from selenium.webdriver import ActionChains, Keys
 
 from benchmarks.virtual_user import User
@@ -45,6 +46,7 @@ def play(page, user, look=lambda text: None):
                 page.one(f'#keys [data-key="{key}"]').click()
 
 
+@pytest.mark.sweep
 def test_a_whole_calibration_brings_the_virtual_arm_onto_the_files(show, tmp_path):
     file = shutil.copyfile(EXAMPLES / "two-link.toml", tmp_path / "arm.toml")
     old, drive, marks_drawn = load_arm(file), Drive(None, True, seed=1), set()

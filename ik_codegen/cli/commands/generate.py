@@ -39,14 +39,14 @@ def command(
         messages().print(warning)
     if as_json:
         print_json({"folder": str(folder), "changed": changed})
+    if check and behind:
+        raise RefusedError(behind)
     if check and changed:
         more = f" and {len(changed) - 8} more" if len(changed) > 8 else ""
         raise RefusedError(
             f"{folder} is out of date: {', '.join(changed[:8])}{more}",
             "Run the same command without --check.",
         )
-    if check and behind:
-        raise RefusedError(behind)
     if behind:
         messages().print(f"warning: {behind}")
     elif not as_json:

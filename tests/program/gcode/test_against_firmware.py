@@ -185,6 +185,7 @@ def compare_program(board, random, answers, length):
     return done
 
 
+@pytest.mark.sweep_but(6)
 @pytest.mark.parametrize(("kind", "count"), LAYOUTS)
 @pytest.mark.parametrize("seed", range(2, 2 + SEEDS))
 def test_verdicts_and_positions_agree(kind, count, seed, tmp_path):

@@ -11,6 +11,7 @@ from tests.support.firmware import built, built_by_ide
 
 
 # The largest solver, the other output driver, and the power pin.
+@pytest.mark.sweep_but(1)
 @pytest.mark.parametrize("name", ["six-axis", "eezybotarm-mk2", "braccio"])
 def test_the_arduino_ide_fits_it_on_an_uno_without_a_warning(tmp_path, name):
     build = built_by_ide(preset(name), tmp_path)

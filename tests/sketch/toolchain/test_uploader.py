@@ -30,6 +30,7 @@ def test_each_board_is_flashed_through_its_own_bootloader(name):
             assert port.readline() == b"uploaded\r\n"
 
 
+@pytest.mark.sweep_but(2)
 @pytest.mark.parametrize("starved", ["simulator", "avrdude"])
 @pytest.mark.parametrize("name", ["uno", "nano-old", "mega"])
 def test_an_upload_outlasts_a_busy_computer(name, starved):
@@ -66,6 +67,7 @@ def test_an_upload_outlasts_a_busy_computer(name, starved):
         starving.result()
 
 
+@pytest.mark.sweep_but(1)
 @pytest.mark.parametrize(
     ("said", "real"), [("nano", "nano-old"), ("nano-old", "nano"), ("uno", "mega")]
 )
@@ -74,6 +76,7 @@ def test_a_board_with_another_bootloader_is_recognised(said, real):
         upload_hello(said, sim.port)
 
 
+@pytest.mark.sweep_but(1)
 @pytest.mark.parametrize("name", ["uno", "mega"])
 def test_a_port_where_nothing_answers(name):
     master, slave = os.openpty()

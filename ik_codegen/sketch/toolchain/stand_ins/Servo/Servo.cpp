@@ -7,7 +7,8 @@ namespace {
 
 constexpr uint8_t kTicksPerMicro = F_CPU / 8 / 1000000;
 constexpr uint16_t kFrameTicks = uint16_t(REFRESH_INTERVAL) * kTicksPerMicro;
-constexpr uint16_t kGapTicks = 50 * kTicksPerMicro;  // for the interrupt to end before the next
+constexpr uint16_t kLeadTicks = 20 * kTicksPerMicro;
+constexpr uint16_t kGapTicks = 80 * kTicksPerMicro;  // for the interrupt to end before the next
 
 struct Slot {
   uint8_t pin;
@@ -32,29 +33,33 @@ void startTimer() {
 
 }  // namespace
 
-// The servos take turns. Both edges of a pulse come equally long after their compare match.
-// The count starts afresh in each frame, because simavr misses a match just after an overflow.
+// The servos take turns. The interrupt comes early and waits for its edge, so that no other one
+// makes a pulse wander. The count starts afresh in each frame, because simavr misses a match just
+// after an overflow.
 ISR(TIMER1_COMPA_vect) {
   static uint8_t turn, pin;
   static bool isHigh;
-  uint16_t next = OCR1A + kGapTicks;
+  const uint16_t edge = OCR1A + kLeadTicks;
+  uint16_t next = edge + kGapTicks;
   if (turn > slotCount) {
     TCNT1 = turn = 0;
     next = kGapTicks;
   } else if (turn == slotCount) {
-    next = max(next, kFrameTicks);
+    next = max(next, kFrameTicks + kLeadTicks);
     ++turn;
   } else if (isHigh || slots[turn].isAttached) {
     const uint8_t nextPin = slots[turn].pin;
     pin = isHigh ? pin : nextPin;
     isHigh = !isHigh;
+    while (TCNT1 < edge) {
+    }
     digitalWrite(pin, isHigh);
-    if (isHigh) next = OCR1A + slots[turn].pulse * kTicksPerMicro;
+    if (isHigh) next = edge + slots[turn].pulse * kTicksPerMicro;
     turn += !isHigh;
   } else {
     ++turn;
   }
-  OCR1A = next;
+  OCR1A = next - kLeadTicks;
 }
 
 Servo::Servo() : slot_(slotCount < MAX_SERVOS ? slotCount++ : INVALID_SERVO) {
