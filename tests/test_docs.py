@@ -8,8 +8,10 @@ from pathlib import Path
 import click
 import pytest
 
+from ik_codegen import solve
 from ik_codegen.armfile import parse_arm
 from ik_codegen.cli import main
+from ik_codegen.sketch.generate import render_sketch
 from tests.support.arms import preset
 from tests.support.firmware import built
 from tests.support.processes import run_command
@@ -53,10 +55,18 @@ def test_arm_files_load():
 
 
 @pytest.mark.parametrize(
-    "ino", blocks(ROOT / "docs" / "cpp.md", "cpp"), ids=["solving", "moving", "steering"]
+    "ino", blocks(ROOT / "docs" / "cpp.md", "cpp"), ids=["moving", "why", "steering", "solving"]
 )
 def test_sketches_compile(ino):
     assert built(preset("two-link"), ino).warnings == ()
+
+
+def test_the_plain_page_quotes_the_sketch_and_its_routine_can_be_reached():
+    arm = preset("two-link", firmware="plain")
+    quoted, routine = blocks(ROOT / "docs" / "plain-sketch.md", "cpp")
+    assert quoted in render_sketch(arm)["sketch.ino"]
+    points = re.findall(r"moveTo\((\d+), (\d+)\)", routine)
+    assert [len(solve(arm, (int(x), int(y))).joints) for x, y in points] == [2, 2]
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -5,7 +5,7 @@ from ik_codegen.armfile.outline import Where
 from ik_codegen.armfile.problems import Problems
 from ik_codegen.kinematics.kinds import all_kinds
 
-KINDS = ("polar", "planar", "scara", "articulated")
+PLAIN_KINDS = ("polar", "planar", "scara", "articulated")
 
 
 def check_plain(file: ArmKeys, problems: Problems) -> None:
@@ -15,8 +15,8 @@ def check_plain(file: ArmKeys, problems: Problems) -> None:
         cure = f'{instead}, or set firmware = "full".' if instead else 'Set firmware = "full".'
         problems.add(where, f"the plain sketch cannot {what}", cure)
 
-    if file.kind in all_kinds().keys() - KINDS:
-        refuse(("kind",), f"solve a {file.kind} arm, but only these: {', '.join(KINDS)}")
+    if file.kind in all_kinds().keys() - PLAIN_KINDS:
+        refuse(("kind",), f"solve a {file.kind} arm, but only these: {', '.join(PLAIN_KINDS)}")
     on_pins = "Give each servo a `pin` in place of a `channel`, and leave out [output]"
     has_channels = any(joint.channel is not None for joint in file.joints)
     if file.output.driver == "timer":

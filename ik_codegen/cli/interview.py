@@ -6,6 +6,7 @@ from itertools import pairwise
 from pathlib import Path
 
 from ik_codegen.armfile.outline import Where
+from ik_codegen.armfile.plain import PLAIN_KINDS
 from ik_codegen.armfile.problems import Mistakes
 from ik_codegen.armfile.wiring import find_pin, reserved_pins
 from ik_codegen.cli.output import messages, show_error
@@ -33,15 +34,16 @@ _TOOLS = {"gripper": ("open", "closed"), "pen": ("up", "down")}
 _CHANNELS = 16
 
 
-def interview(path: Path, board: str | None) -> str:
+def interview(path: Path, board: str | None, firmware: str | None = None) -> str:
     """The file's text. Answers that do not go together are asked for again, and no others."""
     messages().print(_OPENING)
-    for kind in all_kinds().values():
-        messages().print(f"  {kind.name:13}{kind.summary}")
+    is_plain = firmware == "plain"
+    for name in _kinds(is_plain):
+        messages().print(f"  {name:13}{all_kinds()[name].summary}")
     questions = Questions()
     while True:
         try:
-            return _text(_Interview(questions).keys(path.stem, board), path)
+            return _text(_Interview(questions, is_plain).keys(path.stem, board), path)
         except Mistakes as mistakes:
             if not mistakes.found:
                 raise
@@ -49,6 +51,10 @@ def interview(path: Path, board: str | None) -> str:
                 show_error(InputError(cause))
                 questions.doubt(where)
             messages().print("Please check these answers. Your others are kept.")
+
+
+def _kinds(is_plain: bool) -> list[str]:
+    return sorted(PLAIN_KINDS if is_plain else all_kinds())
 
 
 def _text(keys: Keys, path: Path) -> str:
@@ -68,14 +74,14 @@ def _recentred(joint: Keys, home: float) -> Keys:
 class _Interview:
     """One pass through the questions."""
 
-    def __init__(self, questions: Questions) -> None:
-        self._questions = questions
+    def __init__(self, questions: Questions, is_plain: bool) -> None:
+        self._questions, self._is_plain = questions, is_plain
         self._units = "mm"
         self._is_linked = False
 
     def keys(self, name: str, board_name: str | None) -> Keys:
         choose = self._questions.choose
-        kind = all_kinds()[choose("Kind of arm", sorted(all_kinds()), "planar")]
+        kind = all_kinds()[choose("Kind of arm", _kinds(self._is_plain), "planar")]
         counts = list(dict.fromkeys(str(len(layout.joints)) for layout in kind.layouts))
         count = int(choose("Servos, not counting a gripper or a pen", counts))
         layouts = {one.joints[-1]: one for one in kind.layouts if len(one.joints) == count}
@@ -89,7 +95,7 @@ class _Interview:
         }
         keys["geometry"] |= self._linkage(layout) | self._floor(layout, keys["geometry"])
         board = find_board(board_name or self._questions.ask("Board", find_board, "uno").name)
-        wiring = _Wiring(self._questions, board)
+        wiring = _Wiring(self._questions, board, self._is_plain)
         keys["board"] = board.name
         keys["joints"] = [self._joint(layout, index, wiring) for index in range(count)]
         tool = choose("Tool with a servo", ["none", *_TOOLS])
@@ -179,10 +185,12 @@ def _middle(layout: Layout, joint: str) -> float:
 class _Wiring:
     """Each pin or channel is checked as it is typed."""
 
-    def __init__(self, questions: Questions, board: Board) -> None:
+    def __init__(self, questions: Questions, board: Board, is_plain: bool) -> None:
         self._questions, self._board = questions, board
         question = "Wired to the board's own pins, or to a PCA9685 servo driver"
-        self._on_channels = questions.choose(question, ["pins", "pca9685"]) == "pca9685"
+        choices = ["pins"] if is_plain else ["pins", "pca9685"]
+        self._on_channels = questions.choose(question, choices) == "pca9685"
+        self._uses_library = is_plain or not board.chip
         self._users = reserved_pins(board, Driver.SERVO)
 
     def connect(self, servo: str) -> Keys:
@@ -202,7 +210,7 @@ class _Wiring:
 
     def _pin(self, typed: str) -> int:
         pin = find_pin(self._board, typed)
-        if pin in self._board.pinout.refused_by_library and not self._board.chip:
+        if pin in self._board.pinout.refused_by_library and self._uses_library:
             raise InputError(f"the Servo library of {self._board.name} cannot drive pin {pin}")
         return pin
 

@@ -4,13 +4,18 @@ import math
 import textwrap
 from collections.abc import Iterable, Iterator
 from dataclasses import fields
+from pathlib import Path
 from typing import Any
+
+import tomlkit
 
 from ik_codegen.armfile import keys as tables
 from ik_codegen.armfile import parse_arm
+from ik_codegen.armfile.problems import Mistakes
 from ik_codegen.calibrate.poses import meaning_of
 from ik_codegen.model.actuators.hobby_servo import HobbyServo
 from ik_codegen.model.arm import Arm, DrivenPart
+from ik_codegen.support.errors import InputError
 from ik_codegen.support.text import printable
 from ik_codegen.support.toml_text import literal
 
@@ -41,6 +46,25 @@ def arm_text(keys: Keys, notes: Iterable[str], name: str) -> str:
     ]
     arm = parse_arm("\n".join([*head, *_lines(keys, None)]), name)
     return "\n".join([*head, *_lines(keys, arm), ""])
+
+
+def with_firmware(text: str, firmware: str) -> str:
+    document = tomlkit.parse(text)
+    document["firmware"] = firmware
+    if firmware == "plain":  # which has no use for it
+        document.pop("motion", None)
+    return tomlkit.dumps(document).rstrip() + "\n"
+
+
+def parse_unwritten(text: str, path: Path) -> Arm:
+    """Its mistakes cite no lines, since there is no file to look them up in."""
+    try:
+        arm = parse_arm(text, path)
+    except Mistakes as mistakes:
+        causes = "\n".join(dict.fromkeys(cause for _, cause, _ in mistakes.found))
+        raise InputError(causes or mistakes.cause, "Nothing was written.") from None
+    arm.require_sound_wiring()
+    return arm
 
 
 def _lines(keys: Keys, arm: Arm | None) -> Iterator[str]:

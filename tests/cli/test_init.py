@@ -149,3 +149,11 @@ def test_the_questions_describe_a_mearm_on_a_pca9685(tmp_path, monkeypatch):
 def test_the_questions_offer_the_boards_own_pins(tmp_path, monkeypatch):
     arm = answered(tmp_path, monkeypatch, {"Kind": "six-axis", "Tool": "pen"}, "esp32dev")
     assert (arm.pins, arm.wiring_mistakes) == ([13, 18, 19, 23, 25, 26, 27], "")
+
+
+def test_a_preset_is_written_for_the_plain_sketch_or_refused_with_no_file_cited(tmp_path):
+    result = init("--preset", "delta", "--firmware", "plain")
+    assert result.exit_code == 2 and "cannot solve a delta" in result.output
+    assert "arm.toml" not in result.output and not list(tmp_path.iterdir())
+    assert init("--preset", "two-link", "--firmware", "plain").exit_code == 0
+    assert load_arm("arm.toml").is_plain and load_arm("arm.toml").routine.steps

@@ -62,12 +62,13 @@ def test_it_is_one_short_sketch(two_link):
     assert len(lines) <= 150 and max(map(len, lines)) <= 100
 
 
-def test_it_the_page_and_the_manual_teach_one_equation():
-    root, law = EXAMPLES.parent, "d² = a² + b² − 2ab cos γ"
+def test_it_the_page_and_the_manual_teach_the_same_equations():
+    equations = ("d² = a² + b² − 2ab cos γ", "α = atan2(b sin γ, a − b cos γ)")
     for file in ("docs/mathematics.md", "ik_codegen/view/static/triangle.js"):
-        assert law in (root / file).read_text("utf-8")
-    in_letters = law.replace("−", "-").replace(" γ", "(gamma)")
-    assert in_letters in render_sketch(plain("two-link"))["sketch.ino"]
+        assert all(one in (EXAMPLES.parent / file).read_text("utf-8") for one in equations)
+    sketch = render_sketch(plain("two-link"))["sketch.ino"].replace(" * ", " ")
+    in_letters = str.maketrans({"−": "-", "α": "alpha"})
+    assert all(one.replace(" γ", "(gamma)").translate(in_letters) in sketch for one in equations)
 
 
 def test_an_edit_is_kept_and_verified_and_a_changed_arm_file_is_noticed(two_link):

@@ -39,7 +39,7 @@ def test_targets_joints_solutions_and_refusals(show, arm_file):
     eventually(lambda: page.read("#joints output") == pulses)  # the server has answered
     assert page.values("target") == [8, 6]
     assert page.values("joints") == pytest.approx(wanted.joints, abs=0.05)
-    assert page.read("#triangle dd") == ["6.00 cm", "8.00 cm", "10.00 cm", "90.0°"]
+    assert page.read("#triangle dd") == ["6.00 cm", "8.00 cm", "10.00 cm", "53.1°", "90.0°"]
     assert "shoulder would be -16.2" in page.read("#solutions .breach")[0]
 
     page.type("joints", 1, 0)

@@ -21,6 +21,11 @@ from ik_codegen.cli.options import DEFAULT_ARM, FILE
     help="The last link's length in mm, where the file marks no tip.",
 )
 @click.option("--board", metavar="BOARD", help="The board to write into the file.")
+@click.option(
+    "--firmware",
+    type=click.Choice(["full", "lean", "plain"], case_sensitive=False),
+    help="With plain, one short sketch to read and change. Default: full.",
+)
 @click.option("--force", is_flag=True, help="Replace a file that is there.")
 @click.option("--list", "show_list", is_flag=True, help="List the presets, and write nothing.")
 def command(
@@ -34,6 +39,7 @@ def command(
     radians: bool,
     tool: float | None,
     board: str | None,
+    firmware: str | None,
     force: bool,
     show_list: bool,
 ) -> None:
@@ -51,11 +57,11 @@ def command(
     import os
     from dataclasses import replace
 
-    from ik_codegen.armfile import parse_arm
     from ik_codegen.cli.output import is_interactive, messages, results
     from ik_codegen.model.boards import find_board
     from ik_codegen.model.cautions import board_warnings
     from ik_codegen.starter.presets import preset_text, presets
+    from ik_codegen.starter.writer import parse_unwritten, with_firmware
     from ik_codegen.support.errors import InputError
     from ik_codegen.support.files import write_atomic
 
@@ -98,12 +104,12 @@ def command(
     elif is_interactive():
         from ik_codegen.cli.interview import interview
 
-        text = interview(arm_file, board)
+        text = interview(arm_file, board, firmware)
     else:
         cure = "Give --preset NAME or --from-urdf FILE. `ik-codegen init --list` names the presets."
         raise InputError("there is no terminal to ask questions on", cure)
-    arm = replace(parse_arm(text, arm_file), moved_pins=tuple(moved.items()))
-    arm.require_sound_wiring()
+    text = with_firmware(text, firmware) if firmware else text
+    arm = replace(parse_unwritten(text, arm_file), moved_pins=tuple(moved.items()))
     require_room()  # the questions may have taken a while
     write_atomic(arm_file, text)
     for warning in board_warnings(arm):
