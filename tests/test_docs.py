@@ -33,6 +33,10 @@ def pages_with(language):
 @pages_with("console")
 def test_console_blocks_run_and_print_what_they_show(page, in_empty_folder):
     shutil.copytree(ROOT / "examples", "examples")
+    for file in ("cat.svg", "house.gcode"):
+        shutil.copy(ROOT / "examples" / file, file)
+    if "$ ik-codegen init --preset" not in page.read_text("utf-8"):
+        run_command("init", "--preset", "two-link")
     for block in blocks(page, "console"):
         for command, shown in re.findall(r"^\$ ik-codegen (.*)\n((?:[^$].*\n)*)", block, re.M):
             printed = run_command(*shlex.split(command)).output

@@ -27,7 +27,7 @@ def load_arm(path: str | PathLike[str], board: str | None = None) -> Arm:
 def parse_arm(text: str, name: str | PathLike[str], board: str | None = None) -> Arm:
     """As `load_arm`, for the text of a file of that name."""
     moved: dict[str, int] = {}
-    if board and is_preset(text):
+    if board and is_preset(text, Path(name)):
         text, moved = preset_on(find_board(board), text)
     problems = Problems(str(name), text)
     file = validate(parse_toml(text, problems), problems)

@@ -1,5 +1,7 @@
 """Collects an arm file's mistakes, so that all are reported at once, each with its line."""
 
+from collections.abc import Sequence
+
 from ik_codegen.armfile.outline import Where, outline_of
 from ik_codegen.support.errors import InputError
 
@@ -7,11 +9,15 @@ MAX_DEPTH = 12
 _MOST_SHOWN = 40
 _LONGEST_SHOWN = 240  # characters of one line
 
+Mistake = tuple[Where, str, str]  # with its cause and its cure
+
 
 class Mistakes(InputError):
     """Also apart from the file's text, for whoever wrote that from answers."""
 
-    found: tuple[tuple[Where, str, str], ...] = ()  # with the cause and the cure
+    def __init__(self, cause: str, cure: str = "", found: Sequence[Mistake] = ()) -> None:
+        super().__init__(cause, cure)
+        self.found = found
 
 
 class Problems:
@@ -21,7 +27,7 @@ class Problems:
         self._lines = text.split("\n")
         self._found: list[tuple[int, str, str]] = []
         self._of_wiring: list[tuple[int, str, str]] = []
-        self._by_key: list[tuple[Where, str, str]] = []
+        self._by_key: list[Mistake] = []
         self._spoilt: set[Where] = set()
 
     def __bool__(self) -> bool:
@@ -64,9 +70,7 @@ class Problems:
             if source := self.source(line).strip():
                 lines.append(f"  | {_printable(source)}")
             lines.append(f"  {_printable(cure)}")
-        error = Mistakes("\n".join(lines))
-        error.found = tuple(self._by_key)
-        return error
+        return Mistakes("\n".join(lines), found=self._by_key)
 
 
 def _printable(text: str) -> str:

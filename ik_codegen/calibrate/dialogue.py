@@ -42,7 +42,7 @@ class Dialogue:
         if arm.steppers:
             text = f"The arm is at home. It should have:{pose}"
         with suppress(Finished, Halted):
-            keys = {"enter": "it stands about so", "q": "finish"}
+            keys = {"enter": "it stands like that", "q": "finish"}
             if screen.choose(Prompt(text, keys, home_picture(arm))) == "q":
                 return
             for count, servo in enumerate(self._servos, 1):

@@ -21,6 +21,7 @@ from ik_codegen.support.errors import InputError
 
 _OPENING = (
     "These questions are for an arm of hobby servos. Enter takes the answer in brackets.\n"
+    "You can change any answer in the file afterwards, and Ctrl-C leaves without writing it.\n"
     "For a known kit, or for steppers, start from a preset instead: see `ik-codegen init --list`."
 )
 _NOTES = (
@@ -48,6 +49,8 @@ def interview(path: Path, board: str | None, firmware: str | None = None) -> str
             if not mistakes.found:
                 raise
             for where, cause, _ in mistakes.found:
+                if where == ("name",):  # which no answer gives
+                    raise InputError(cause, "Give the file another name.") from None
                 show_error(InputError(cause))
                 questions.doubt(where)
             messages().print("Please check these answers. Your others are kept.")
@@ -85,8 +88,10 @@ class _Interview:
         counts = list(dict.fromkeys(str(len(layout.joints)) for layout in kind.layouts))
         count = int(choose("Servos, not counting a gripper or a pen", counts))
         layouts = {one.joints[-1]: one for one in kind.layouts if len(one.joints) == count}
-        layout = layouts[choose("Last of them", list(layouts))]
-        self._units = choose("Unit of length", list(MM_PER_UNIT))
+        layout = layouts[
+            choose("Last servo: a wrist tilts the hand, and a rotator spins it", list(layouts))
+        ]
+        self._units = choose("Unit of length", list(MM_PER_UNIT), where=("geometry", "links"))
         keys: Keys = {"format": 1, "name": name, "kind": kind.name, "units": self._units}
         keys["geometry"] = self._geometry(layout) | {
             one.key: self._length(one.meaning.removesuffix("."), one.key)
@@ -189,11 +194,16 @@ class _Wiring:
         self._questions, self._board = questions, board
         question = "Wired to the board's own pins, or to a PCA9685 servo driver"
         choices = ["pins"] if is_plain else ["pins", "pca9685"]
-        self._on_channels = questions.choose(question, choices) == "pca9685"
+        self._on_channels = questions.choose(question, choices, where=("output",)) == "pca9685"
         self._uses_library = is_plain or not board.chip
         self._users = reserved_pins(board, Driver.SERVO)
+        self._room = _CHANNELS if self._on_channels else board.pinout.library_servos
 
     def connect(self, servo: str) -> Keys:
+        self._room -= 1
+        if self._room < 0:
+            cause = f"{self._board.name} has too few timers for these servos, so use a PCA9685"
+            raise Mistakes(cause, found=[(("output",), cause, "")])
         key = "channel" if self._on_channels else "pin"
         usual = range(_CHANNELS) if self._on_channels else self._board.pinout.suggested
         default = next((str(one) for one in usual if f"{key} {one}" not in self._users), None)

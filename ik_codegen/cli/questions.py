@@ -47,11 +47,15 @@ class Questions:
         answer: Answer = click.prompt(question, default, value_proc=checked, err=True)
         return answer
 
-    def choose(self, question: str, choices: Sequence[str], default: str | None = None) -> str:
+    def choose(
+        self, question: str, choices: Sequence[str], default: str | None = None, where: Where = ()
+    ) -> str:
         if len(choices) == 1:
             return choices[0]
         choice = click.Choice(choices, case_sensitive=False)
-        return str(self.ask(f"{question} ({', '.join(choices)})", choice, default or choices[0]))
+        return str(
+            self.ask(f"{question} ({', '.join(choices)})", choice, default or choices[0], where)
+        )
 
     def agree(self, question: str, default: bool, where: Where = ()) -> bool:
         return bool(

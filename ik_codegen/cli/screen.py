@@ -46,7 +46,7 @@ class TerminalScreen(Screen):
                 self.say(draw(self._tip, prompt.picture))
             self.say(prompt.text, "bold cyan")
             keys = (
-                f"{_SHOWN_AS.get(key, key)} {does}" for key, does in prompt.keys.items() if does
+                f"{_SHOWN_AS.get(key, key)}: {does}" for key, does in prompt.keys.items() if does
             )
             legend = ",  ".join(one.replace(" ", _NO_BREAK) for one in keys)
             lines = textwrap.wrap(legend, self._width, initial_indent="  ", subsequent_indent="  ")

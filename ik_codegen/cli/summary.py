@@ -95,7 +95,7 @@ def show_summary(arm: Arm) -> None:
                 f"{shown(motor.beyond_travel, length=joint.slide)} past its limits. Check its `at`."
             )
     if space.constraints:
-        console.print("Couplings or [[limits]] narrow those ranges, depending on the other joints.")
+        console.print("Some joints are linked, so how far one can go depends on the others.")
     if steps := len(arm.routine.steps):
         console.print(
             f"routine of {steps} step{'s' * (steps > 1)}" + ", repeated" * arm.routine.repeat

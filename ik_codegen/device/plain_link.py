@@ -10,7 +10,14 @@ from typing import Self
 
 import serial
 
-from ik_codegen.device.link import BOOT_SECONDS, LEAVE_BOOTLOADER, POWER_HINT, BoardLost, Link
+from ik_codegen.device.link import (
+    BOOT_SECONDS,
+    LEAVE_BOOTLOADER,
+    POWER_HINT,
+    BoardLost,
+    Link,
+    Reply,
+)
 from ik_codegen.device.ports import open_port
 from ik_codegen.kinematics.kinds import kind_of
 from ik_codegen.model.arm import Arm
@@ -55,7 +62,8 @@ class PlainLink(Link):
         raise ToolError(
             f"the sketch on {self.port.port} greets, but does not answer `$S=`",
             "Its loop() has to go on reading lines, and print an [IK:…] line and ok or error for "
-            "each. Put moves of your own in routine(), which does not run meanwhile.",
+            "each. End your own prints with println(). Put moves of your own in routine(), which "
+            "does not run meanwhile.",
         )
 
     def _await_greeting(self) -> None:
@@ -71,14 +79,22 @@ class PlainLink(Link):
                 self.write(b"\n$I\n")
                 ask_at = deadline
 
-    def next_line(self) -> str:
-        deadline = time.monotonic() + self._patience
-        while (line := self.read_line()) is None:
-            if time.monotonic() > deadline:
-                raise self._fell_silent()
-        if protocol.parse_identity(line):
-            raise BoardLost(f"the board on {self.port.port} reset", POWER_HINT)
-        return self._checked(line)
+    def reply(self) -> Reply:
+        lines, deadline = list[str](), time.monotonic() + self._patience
+        while time.monotonic() < deadline:
+            line = self._checked(self.read_line() or "")
+            if (error := protocol.parse_answer(line)) is not None:
+                return Reply(error, tuple(lines))
+            if protocol.parse_identity(line):
+                raise BoardLost(f"the board on {self.port.port} reset", POWER_HINT)
+            lines += [line] * bool(line)
+        if not lines:
+            raise self._fell_silent()
+        raise ToolError(
+            f"the sketch on {self.port.port} gave no answer, and last said {lines[-1][:80]!r}",
+            "Each ok or error has to stand on a line of its own, so end your own prints with "
+            "Serial.println().",
+        )
 
     def _checked(self, line: str) -> str:
         if Status.NOT_ATTACHED.words in line:

@@ -110,7 +110,8 @@ ESP8266 = Pinout(
     risks=dict.fromkeys((0, 2, 15), _CHOOSES_BOOT),
 )
 
-# Of these chips' outputs, ESP32Servo drives only those that it lists.
+# Of these chips' outputs, ESP32Servo drives only those that it lists. On the later chips, each
+# board has its I²C bus on other pins.
 _ESP32_PREFIXES = ("D", "GPIO", "GP", "IO")
 ESP32 = Pinout(
     outputs=_pins((0, 5), (12, 19), (21, 23), (25, 27), 32, 33),  # 34 to 39 are only inputs
@@ -146,7 +147,6 @@ ESP32_C3 = Pinout(
     outputs=_pins((0, 10), (18, 21)),
     prefixes=_ESP32_PREFIXES,
     serial=(20, 21),
-    i2c=(8, 9),
     suggested=(3, 4, 5, 6, 7, 10, 1),
     risks=dict.fromkeys((2, 8, 9), _CHOOSES_BOOT) | dict.fromkeys((18, 19), _IS_USB),
     refused_by_library=_pins(0),

@@ -32,7 +32,7 @@ def left_behind(arm: Arm, folder: Path) -> str:
         return ""
     return (
         f"the arm file has changed since {ino} was made from it. You have edited that sketch, so "
-        f"it was left as it is. Make the same change there, and put {arm.fingerprint} in its "
-        "GREETING; `ik-codegen generate --out DIR` writes a fresh one to compare it with. Or "
-        "delete it to get a new one."
+        "it was left as it is. Move it out of its folder, generate a new one, and copy your edits "
+        f"into that. Or make the same change in it by hand, and put {arm.fingerprint} in its "
+        "GREETING."
     )

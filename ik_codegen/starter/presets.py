@@ -26,7 +26,7 @@ def preset_text(
     if name.lower() not in presets():
         raise InputError(f"there is no preset {name!r}", suggestion(name, presets()))
     text = (EXAMPLES / f"{name.lower()}.toml").read_text("utf-8")
-    text, moved = preset_on(find_board(board), text) if board else (text, {})
+    text, moved = preset_on(find_board(board), text, avoid_risks=True) if board else (text, {})
     document = tomlkit.parse(text)
     if stem != "arm":
         document["name"] = stem

@@ -22,7 +22,10 @@ def read_text(path: Path, max_bytes: int) -> str:
         with path.open("rb") as file:
             data = file.read(max_bytes + 1)
     except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror}", "Check the path.") from None
+        cure = "Check the path."
+        if path.parts[:1] == ("examples",):
+            cure += " The manual's examples/ are in your clone of ik-codegen."
+        raise InputError(f"cannot read {path}: {error.strerror}", cure) from None
     if len(data) > max_bytes:
         raise InputError(
             f"{path} is larger than the limit of {max_bytes // 1024:,} KiB",

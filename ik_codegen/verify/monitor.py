@@ -155,11 +155,12 @@ class Monitor:
             if not self._expects_banner:
                 self.dropped += len(self._typed) + bool(self._unanswered)
                 self._typed.clear()  # they were meant for the arm as it was before
-            self._unanswered, self._is_firmware = "", not protocol.is_banner(line)
+            self._unanswered, self._is_firmware = "", False
             self._next_turn = self._last_line + BOOT_SECONDS
-        elif not self._is_firmware and protocol.parse_identity(line):
+        if not self._is_firmware and protocol.parse_identity(line):
             self._is_firmware, self._expects_banner = True, False
-            self._typed.extendleft([] if self._arm.is_plain else [_DEBUG_ON])
+            # Either keeps the routine from starting.
+            self._typed.appendleft(_IDENTIFY if self._arm.is_plain else _DEBUG_ON)
 
     def _has_restarted(self, line: str) -> bool:
         """The plain sketch has no banner, and just names its arm again."""

@@ -23,8 +23,12 @@ from ik_codegen.verify.report import Evidence, Report
 
 _CANDIDATES = 200  # poses that the moves are chosen from
 _CLEAR = 0.01  # of reach: by which a move must keep above the floor, or pass under it
+_BLINK = 10_000  # µs: a longer pulse is the bootloader's
 _SPANS = (1, 4)  # frames, over which a servo's speed is measured
-_SKETCH_MOVES = "its moves were not tried, because the sketch makes moves of its own meanwhile"
+_SKETCH_MOVES = (
+    "its moves were not tried, because it makes moves of its own meanwhile. "
+    "In routine(), they would wait"
+)
 
 
 class _SketchMoves(Exception):
@@ -43,10 +47,12 @@ def verify_plain(
 ) -> Report:
     with PlainLink.open_for(arm, port) as link:
         report = examine(arm, link, judge, choose_questions(judge.solver, targets, seed), progress)
+        if report.passed and sim and (problem := _fault_at_start(arm, sim)):
+            report.moves.append(MoveFinding("setup()", problem=problem))
         if report.passed and (sim or move):
             found = []
             try:
-                for finding in _Trip(judge, link, sim, seed).findings():
+                for finding in _Trip(judge, link, sim, seed).findings(_refused_targets(report)):
                     found.append(finding)
                     if finding.problem:
                         break
@@ -55,6 +61,36 @@ def verify_plain(
             else:
                 report.prove(Evidence.PINS if sim else Evidence.BOARD, report.moves, found)
     return report
+
+
+def _fault_at_start(arm: Arm, sim: VirtualBoard) -> str:
+    """The servos must have their supply, and their first pulses must be those of home."""
+    if arm.power.pin is not None and not sim.level(arm.power.pin):
+        return f"pin {arm.power.pin} does not switch the servos' supply on"
+    log = [one for one in sim.pulses() if one.value < _BLINK]
+    for part, home in zip(arm.parts, _commands(arm, np.array(arm.home)), strict=True):
+        servo = part.actuator
+        # The Servo library can send one pulse of its own before it is told any.
+        first = [one.value for one in log if one.output == servo.probe.output][:2]
+        if not first:
+            return _no_pulse(part)
+        if min(abs(width - home) for width in first) > servo.probe.wander:
+            return f"{part.name} starts at {servo.describe(first[-1])}, not {home:.1f}"
+    return ""
+
+
+def _refused_targets(report: Report) -> list[tuple[float, ...]]:
+    """One for each reason that the sketch has given."""
+    refusals = (one.line for one in report.findings if one.line.status)
+    return list({line.status: tuple(line.target.values()) for line in refusals}.values())
+
+
+def _commands(arm: Arm, joints: Floats, is_closed: bool = False) -> list[float]:
+    commands: list[float] = to_commands(arm, joints).tolist()
+    if gripper := arm.gripper:
+        value = gripper.closed if is_closed else gripper.open
+        commands.append(float(gripper.actuator.command_of(value)))
+    return commands
 
 
 class _Trip:
@@ -68,18 +104,17 @@ class _Trip:
         reached = answers.status == Status.OK
         self._stops = list(zip(answers.poses[reached], answers.joints[reached], strict=True))
         self._joints = self._solver.home
-        self._grip = self._arm.gripper.open if self._arm.gripper else None
+        self._is_closed = False
 
-    def findings(self) -> Iterator[MoveFinding]:
-        if self._sim:
-            self._sim.pulses()  # the bootloader's blinks are not the sketch's
+    def findings(self, refused: list[tuple[float, ...]]) -> Iterator[MoveFinding]:
         yield self._go_home(is_first=True)
         yield from self._visit_stops()
         if self._sim:  # a real arm is not sent where it must not go
-            yield from self._try_refusals()
+            yield from self._try_refusals(refused)
         yield self._go_home()
-        if self._sim and (gripper := self._arm.gripper):
-            for line, self._grip in (("M3", gripper.closed), ("M5", gripper.open)):
+        if self._sim and self._arm.gripper:
+            for line in ("M3", "M5"):
+                self._is_closed = line == "M3"
                 yield self._judged(line, Claim.GRIPS, self._ask(line))
 
     def _go_home(self, is_first: bool = False) -> MoveFinding:
@@ -101,10 +136,9 @@ class _Trip:
             if stop := next((stop for stop in stops if self._is_clear(stop[1])), None):
                 yield self._move(stop[0])
 
-    def _try_refusals(self) -> Iterator[MoveFinding]:
-        far = self._kind.forward(self._solver.home[None])[0]
-        far[0] = 3 * self._kind.reach
-        yield self._move(np.round(far))
+    def _try_refusals(self, refused: list[tuple[float, ...]]) -> Iterator[MoveFinding]:
+        for target in refused:
+            yield self._move(self._solver.pose_of(target)[0])
         dips = (pose for pose, joints in self._stops if self._depth(self._joints, joints) > _CLEAR)
         if (pose := next(dips, None)) is not None:
             yield self._move(pose)
@@ -148,9 +182,7 @@ class _Trip:
             return MoveFinding(command, problem=problem, claim=claim)
         self._sim.wait(SETTLE_FRAMES * FRAME_SECONDS)
         arm, log = self._arm, self._sim.pulses()
-        wanted = to_commands(arm, self._joints).tolist()
-        if arm.gripper and self._grip is not None:
-            wanted.append(float(arm.gripper.actuator.command_of(self._grip)))
+        wanted = _commands(arm, self._joints, self._is_closed)
         pulses = [[one for one in log if one.output == s.probe.output] for s in arm.actuators]
         stands = claim is Claim.REFUSALS
         for part, own, end in zip(arm.parts, pulses, wanted, strict=True):
@@ -170,6 +202,10 @@ def _refusal(code: int) -> str:
     return f"the sketch refused it: {protocol.explain(code)}" if code else ""
 
 
+def _no_pulse(part: DrivenPart) -> str:
+    return f"no pulse reaches {part.name} on pin {part.actuator.probe.output}"
+
+
 def _at_rest(pulses: list[Entry]) -> float:
     return float(np.median([pulse.value for pulse in pulses[-5:]]))
 
@@ -177,7 +213,7 @@ def _at_rest(pulses: list[Entry]) -> float:
 def _fault_in(part: DrivenPart, pulses: list[Entry], end: float, stands: bool) -> str:
     servo, wander = part.actuator, part.actuator.probe.wander
     if not pulses:
-        return f"no pulse reaches {part.name} on pin {servo.probe.output}"
+        return _no_pulse(part)
     # The Servo library's own pulses stray, one at a time, when other interrupts delay its own.
     raw = np.pad([pulse.value for pulse in pulses], 1, "reflect")
     widths = np.median([raw[:-2], raw[1:-1], raw[2:]], axis=0)

@@ -24,8 +24,10 @@ from ik_codegen.device.sim.body import Body
 from ik_codegen.kinematics.units import length_text
 from ik_codegen.model.arm import Arm
 from ik_codegen.model.frame import FRAME_SECONDS
+from ik_codegen.sketch.folder import default_folder, write_sketch
+from ik_codegen.sketch.own_ino import left_behind
 from ik_codegen.sketch.toolchain import upload
-from ik_codegen.support.errors import IkError, InputError, suggestion
+from ik_codegen.support.errors import IkError, InputError, RefusedError, suggestion
 from ik_codegen.support.files import write_atomic
 from ik_codegen.workflow.pipeline import board_for, build_arm
 
@@ -129,6 +131,7 @@ class Calibration:
                     return
             flash(bench_arm(self.record.arm))
             if arm := self._session(port, sheet, Eye(), f"Write this to {record.path}?", True):
+                _require_new_numbers(arm, folder or default_folder(arm))
                 say("Flashing…")
                 with board_for(arm, port, False, self.toolchain, flash=True, folder=folder):
                     unguarded = False
@@ -201,6 +204,13 @@ class Calibration:
                 f"Once `ik-codegen check` passes that file, rename it to {record.path.name}.",
                 "bold yellow",
             )
+
+
+def _require_new_numbers(arm: Arm, folder: Path) -> None:
+    """An edited plain sketch would take the arm to its old home, by its old pulses."""
+    write_sketch(arm, folder)
+    if behind := left_behind(arm, folder):
+        raise RefusedError(behind)
 
 
 @contextmanager

@@ -81,11 +81,11 @@ def board_for(
 
     With `flash`, the sketch in `folder` (default: sketches/NAME) is generated, built and uploaded
     through the bootloader. Without it a real board is left as it is, and a virtual one is
-    preloaded from a temporary sketch.
+    preloaded from a temporary sketch, or from the plain sketch in sketches/NAME.
     """
     require_one_board(port, sim)
     with ExitStack() as stack:
-        build = None if flash or not sim else _stock_build(arm, toolchain, stack)
+        build = None if flash or not sim else _preloaded_build(arm, toolchain, stack)
         if sim:
             board = stack.enter_context(virtual_board(arm, build.hex if build else None, realtime))
             target = Target(board.port, board)
@@ -100,7 +100,9 @@ def board_for(
         yield replace(target, build=build)
 
 
-def _stock_build(arm: Arm, toolchain: str, stack: ExitStack) -> Build:
+def _preloaded_build(arm: Arm, toolchain: str, stack: ExitStack) -> Build:
     require_model(arm.board)
+    if arm.is_plain and default_folder(arm).is_dir():  # whose edits are the whole firmware
+        return build_arm(arm, default_folder(arm), toolchain, may_stand_in=True)
     temporary = stack.enter_context(TemporaryDirectory(prefix="ik-codegen-"))
     return build_arm(arm, Path(temporary, "sketch"), toolchain, may_stand_in=True)

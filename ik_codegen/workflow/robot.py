@@ -43,6 +43,7 @@ class Robot:
         self._control = control
         self._connection = connection
         self._kind = kind_of(arm)
+        self._last_position: _Position | None = None
         self._talking = threading.Lock()
         self._stopping = threading.Lock()
 
@@ -89,10 +90,14 @@ class Robot:
     def move(self, *target: Values, wait: bool = True) -> None:
         """Moves all joints so that they arrive together. The tool's path is a curve."""
         earlier = target[0] if len(target) == 1 else None
-        if isinstance(earlier, _Position) and earlier.arm == self.arm:
-            self._command(_to_joints(earlier.joints), wait)
-        else:
-            self._command(f"G53 G0 {self._words(target)}", wait)
+        if not (isinstance(earlier, _Position) and earlier.arm == self.arm):
+            try:
+                return self._command(f"G53 G0 {self._words(target)}", wait)
+            except Unreachable:
+                earlier = self._last_position
+                if not earlier or earlier != _unpacked(target):
+                    raise
+        return self._command(_to_joints(earlier.joints), wait)
 
     def line(self, *target: Values, speed: float | None = None, wait: bool = True) -> None:
         """Moves the tool in a straight line, at `speed` in mm/s or at the arm's default speed."""
@@ -159,7 +164,7 @@ class Robot:
             values = tuple(status.position[column] for column in self._kind.columns)
             if status.state != "Idle":
                 return values
-            position = _Position(values)
+            position = self._last_position = _Position(values)
             position.arm, position.joints = self.arm, self._control.joints()
         return position
 

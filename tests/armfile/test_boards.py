@@ -7,11 +7,12 @@ import pytest
 from ik_codegen import InputError, load_arm, solve
 from ik_codegen.armfile import parse_arm
 from ik_codegen.calibrate.bench import pulse_bounds
+from ik_codegen.model.boards import BOARDS
 from ik_codegen.model.cautions import pin_warnings
 from ik_codegen.sketch.generate import render_sketch
 from ik_codegen.starter.presets import preset_text
 from ik_codegen.support.resources import EXAMPLES
-from tests.support.arms import PRESETS, preset
+from tests.support.arms import ALL_PRESETS, PRESETS, STEPPER_PRESETS, preset
 from tests.support.processes import run_command
 
 ESP32_SERVO_PINS = {2, 4, 5, *range(12, 20), 21, 22, 23, 25, 26, 27, 32, 33}
@@ -76,7 +77,7 @@ def test_every_servo_preset_gets_pins_that_the_board_can_drive(in_empty_folder, 
     for name in PRESETS:
         said = run_command("init", "--preset", name, "--board", board, "--force").stderr
         arm = load_arm("arm.toml")
-        assert arm.fingerprint == load_arm(EXAMPLES / f"{name}.toml", board).fingerprint
+        assert load_arm(EXAMPLES / f"{name}.toml", board).wiring_mistakes == ""
         assert render_sketch(arm)
         assert not pin_warnings(arm) or board == "d1_mini"  # which has too few others
         assert board != "esp32dev" or {*arm.pins} <= ESP32_SERVO_PINS
@@ -85,11 +86,19 @@ def test_every_servo_preset_gets_pins_that_the_board_can_drive(in_empty_folder, 
             assert (f"{part.name} to {part.actuator.output}" in said) == has_moved
 
 
+def test_a_preset_keeps_every_pin_that_works():
+    for name in ALL_PRESETS:
+        for board in ("uno", "mega") if name in STEPPER_PRESETS else (*BOARDS, "micro"):
+            arm = load_arm(EXAMPLES / f"{name}.toml", board)
+            assert not arm.moved_pins and not arm.wiring_mistakes
+            assert board != "uno" or arm == preset(name)
+
+
 def test_only_a_presets_pins_are_moved_and_that_is_said(in_empty_folder):
     two_link = EXAMPLES / "two-link.toml"
     said = run_command("generate", two_link, "--board", "d1_mini").stderr
     assert "wire shoulder to 14 (D5)" in said
-    (in_empty_folder / "arm.toml").write_text(two_link.read_text().replace("5.9", "5.8"))
+    (in_empty_folder / "arm.toml").write_text(two_link.read_text())
     assert "serial port" in run_command("generate", "--board", "d1_mini", status=2).stderr
 
 

@@ -274,3 +274,28 @@ def test_a_sheet_and_then_touches_from_a_file_with_no_board_or_terminal(tmp_path
     table.write_text("\n".join(rows[:4]))
     refused = run("--touches", table, "--save", tmp_path / "none.toml")
     assert (refused.exit_code, (tmp_path / "none.toml").exists()) == (1, False)
+
+
+@pytest.mark.sweep
+def test_an_edited_plain_sketch_with_the_old_numbers_is_not_flashed(tmp_path):
+    file = copied("polar", tmp_path)
+    file.write_text('firmware = "plain"\n' + file.read_text())
+    CliRunner().invoke(main, ["generate", str(file), "--out", str(tmp_path / "sketches/polar")])
+    ino = tmp_path / "sketches/polar/polar.ino"
+    ino.write_text(ino.read_text() + "// mine\n")
+    with (
+        virtual_board(load_arm(file)) as board,
+        Terminal("calibrate", "--port", board.port, "--servo", "slide", cwd=tmp_path) as terminal,
+    ):
+        terminal.press("y", ENTER)
+        start_servo(terminal)
+        for pose, pulse in (("the tool 65 mm out", 1130), ("the tool 85 mm out", 1550)):
+            terminal.expect(pose)
+            nudge_to(terminal, board, 5, pulse)
+            terminal.press(ENTER)
+        terminal.press("q")
+        terminal.expect("Write this")
+        terminal.press("y", "y")
+        assert terminal.finish() == 1
+    assert "the arm file has changed" in terminal.screen and UNGUARDED in terminal.screen
+    assert load_arm(file).joints[1].actuator.command_of(5) == pytest.approx(1130, abs=2)

@@ -110,7 +110,7 @@ def test_on_a_terminal_a_mistake_is_asked_again(tmp_path):
 
     shape = ["Planar", "", "cm", "5,9", "-1", "5.9", "0.001", ""]
     wiring = ["nanu", "nano", "", "a0", "14", "9", "pen", "1", "9", "6"]
-    again = ["", "6"]  # only the links, one of which is too short for the other
+    again = ["", "", "6"]  # only the unit and the links, one of which is too short for the other
     with Terminal("init", cwd=tmp_path) as terminal:
         terminal.type("".join(f"{answer}\n" for answer in shape + wiring + again))
         assert terminal.finish() == 0
@@ -157,3 +157,15 @@ def test_a_preset_is_written_for_the_plain_sketch_or_refused_with_no_file_cited(
     assert "arm.toml" not in result.output and not list(tmp_path.iterdir())
     assert init("--preset", "two-link", "--firmware", "plain").exit_code == 0
     assert load_arm("arm.toml").is_plain and load_arm("arm.toml").routine.steps
+
+
+def test_the_wiring_is_asked_again_for_more_servos_than_timers(tmp_path, monkeypatch):
+    wirings = iter(["pins", "pca9685"])
+    answers = {"Kind": "six-axis", "Tool": "pen"}
+
+    def prompt(question, default, value_proc, err):
+        word = re.match(r"\w+", question)[0]
+        return value_proc(next(wirings) if word == "Wired" else answers.get(word, default or "80"))
+
+    monkeypatch.setattr("click.prompt", prompt)
+    assert "channel = 6" in interview(tmp_path / "arm.toml", "esp32-c3-devkitm-1")

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from serial import Serial
 
-from ik_codegen import InputError, RefusedError, Robot, load_arm
+from ik_codegen import InputError, RefusedError, Robot, ToolError, load_arm
 from ik_codegen.armfile import parse_arm
 from ik_codegen.device.plain_link import PlainLink
 from ik_codegen.kinematics.commands import to_commands
@@ -119,7 +119,10 @@ def test_an_edited_sketch_does_not_change_its_sort_of_firmware(two_link):
         ("two-link", "HIGHEST[] = {180, 90}", "HIGHEST[] = {180, 95}", "breaks a limit"),
         ("two-link", "PIN[] = {3, 5}", "PIN[] = {3, 6}", "no pulse reaches elbow"),
         ("two-link", "(j, angle)));", "(j, angle)) + 5);", "µs, not 544.0"),
-        ("two-link", "SPEED[] = {170, 170}", "SPEED[] = {170, 400}", "elbow moves at"),
+        ("two-link", "result == DONE ? glide", "result != TOO_FAR ? glide", "must refuse it"),
+        ("two-link", "turnServo(j, HOME[j]);", "turnServo(j, 90);", "shoulder starts at"),
+        ("braccio", "supplyPin = 12", "supplyPin = 7", "pin 12 does not switch"),
+        ("two-link", "SPEEDS[] = {170, 170}", "SPEEDS[] = {170, 400}", "elbow moves at"),
         ("al5d", "if (!clearsFloor(angles)) return BELOW_FLOOR;", "", "must refuse it"),
         ("mearm", "GRIPPER_CLOSED = 115", "GRIPPER_CLOSED = 110", "gripper gets"),
     ],
@@ -173,6 +176,44 @@ def test_the_monitor_checks_its_lines(two_link):
     assert monitor.returncode == 0
     assert said.count("agrees") == 2 and "go home" in said and "not understood" in said
     assert "G1" not in said and "$D" not in said and "reset" not in said
+
+
+def test_the_monitor_holds_the_routine_back_and_runs_the_edited_sketch(two_link):
+    edit(
+        INO,
+        "  if (!Serial.available()) routine();",
+        '  Serial.println(Serial.available() ? "held" : "runs");',
+    )
+    with start_command("monitor", "--sim", stdin=-1) as monitor:
+        assert next(line for line in monitor.stdout if "held" in line or "runs" in line).count(
+            "held"
+        )
+        monitor.communicate("", timeout=120)
+
+
+def test_a_print_that_swallows_the_answer_is_named(monkeypatch):
+    arm, end = plain("two-link"), "now[j] = goal[j];\n"
+    ino = edited(render_sketch(arm)["sketch.ino"], end, end + '  Serial.print("there ");\n')
+    with running(arm, ino) as sim, PlainLink.open_for(arm, sim.port) as link:
+        monkeypatch.setattr(link, "_patience", 3)
+        with pytest.raises(ToolError, match=r"(?s)last said 'there ok'.*println"):
+            link.ask("G28")
+
+
+def test_a_step_of_joints_keeps_its_whole_turns():
+    text = plain_text("two-link").replace("[[0, 544], [180, 2475]]", "[[-360, 600], [360, 2400]]")
+    arm = parse_arm(text.replace("move = [4, 10]", "joints = [200, 90]"), "arm.toml")
+    with running(arm) as sim, Serial(sim.port, BAUD):
+        sim.wait(5)
+        assert [one.value for one in sim.pulses() if one.output == 3][-1] == pytest.approx(
+            2000, abs=2
+        )
+
+
+@pytest.mark.sweep_but(1)
+@pytest.mark.parametrize("board", ["leonardo", "mega", "nano"])
+def test_it_compiles_for_each_chip(board):
+    assert built(parse_arm(plain_text("braccio"), "arm.toml", board)).warnings == ()
 
 
 @pytest.mark.parametrize(

@@ -14,7 +14,7 @@ from tests.support.drawing import assert_drew, frames_of, tool_of
 from tests.support.firmware import running
 from tests.support.processes import descendants, eventually, name_of
 
-ARM = preset("brachiograph")
+ARM, ARM_FILE = preset("brachiograph"), str(EXAMPLES / "brachiograph.toml")
 
 
 @pytest.fixture
@@ -132,13 +132,15 @@ def test_the_manuals_examples_print_what_they_say(sim, monkeypatch, capsys):
     monkeypatch.chdir(root)
     page = (root / "docs" / "python.md").read_text("utf-8")
     for example in re.findall(r"(?s)```python\n(.*?)```", page):
-        exec(example.replace("port=None", f"port={sim.port!r}"), {})
+        exec(example.replace('"arm.toml", port=None', f"{ARM_FILE!r}, port={sim.port!r}"), {})
     assert capsys.readouterr().out.splitlines() == re.findall(r"print\(.*\)  # (.*)", page) != []
 
 
 def test_it_starts_a_virtual_board_and_goes_back_to_a_position_on_a_limit():
     with Robot.connect(EXAMPLES / "two-link.toml", sim=True) as robot:
         robot.move(robot.position())
+        robot.move_joints(180, 45)
+        robot.move(*robot.position())
         robot.move_joints([0, 37])
         on_limit = robot.position()
         robot.move((100, 40))

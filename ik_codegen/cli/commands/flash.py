@@ -46,11 +46,12 @@ def command(
     arm = load_arm(arm_file, board)
     with (
         progress_bar("Building, flashing"),
-        board_for(arm, port, sim, toolchain, flash=True, folder=out) as target,
+        board_for(
+            arm, port, sim, toolchain, flash=True, folder=out, on_build=show_warnings
+        ) as target,
     ):
         build = target.build
     assert build
-    show_warnings(build)
     if as_json:
         print_json({**build.as_json(), "port": target.port})
     else:

@@ -59,7 +59,7 @@ def command(
 
     from ik_codegen.cli.output import is_interactive, messages, results
     from ik_codegen.model.boards import find_board
-    from ik_codegen.model.cautions import board_warnings
+    from ik_codegen.model.cautions import board_warnings, pin_warnings
     from ik_codegen.starter.presets import preset_text, presets
     from ik_codegen.starter.writer import parse_unwritten, with_firmware
     from ik_codegen.support.errors import InputError
@@ -112,7 +112,7 @@ def command(
     arm = replace(parse_unwritten(text, arm_file), moved_pins=tuple(moved.items()))
     require_room()  # the questions may have taken a while
     write_atomic(arm_file, text)
-    for warning in board_warnings(arm):
+    for warning in (*board_warnings(arm), *pin_warnings(arm)):
         messages().print(warning)
     named = "" if arm_file == DEFAULT_ARM else f" {arm_file}"
     messages().print(

@@ -10,17 +10,18 @@ const float FOREARM = 70;                            // from the elbow to the to
 const float PEN_UP = 90, PEN_DOWN = 60;
 const float SLACK = 0.01;  // a float is not exact, so a miss this small is forgiven
 
-// Each list has an entry for each servo, in this order.
+// Each list has an entry for each servo. The enum names their places, counting from 0.
 enum { SHOULDER, ELBOW, JOINT_COUNT, PEN = JOINT_COUNT, SERVO_COUNT };
 const char* const NAME[] = {"shoulder", "elbow", "pen"};
 const int PIN[] = {3, 5, 6};
 const float LOWEST[] = {0, -30, 0}, HIGHEST[] = {180, 150, 180};  // the limits
 const float HOME[] = {45, 90, 90};
-const float SPEED[] = {180, 180, 180};  // the most in a second
+const float SPEEDS[] = {180, 180, 180};  // the fastest that each may turn, in degrees a second
 // Angles that were measured, and the pulse in microseconds that turns the servo to each.
 const float ANGLE[][2] = {{0, 180}, {-30, 150}, {0, 180}};
 const float PULSE[][2] = {{544, 2400}, {544, 2400}, {544, 2400}};
 
+// What can come of a move. The numbers are the error codes that the serial monitor shows.
 enum Result { DONE, NOT_UNDERSTOOD = 20, TOO_FAR = 60, TOO_CLOSE, JOINT_LIMIT };
 const char* const REASON[] = {"too far", "too close", "joint limit"};
 Servo servos[SERVO_COUNT];
@@ -30,7 +31,7 @@ float now[SERVO_COUNT];  // where each one has been sent
 bool fitLimits(float angles[]) {
   for (int j = 0; j < JOINT_COUNT; j++) {
     float middle = (LOWEST[j] + HIGHEST[j]) / 2;
-    angles[j] -= 360 * floor((angles[j] - middle) / 360 + 0.5);
+    angles[j] -= 360 * lround((angles[j] - middle) / 360);
     if (!(angles[j] > LOWEST[j] - SLACK && angles[j] < HIGHEST[j] + SLACK)) return false;
     angles[j] = constrain(angles[j], LOWEST[j], HIGHEST[j]);
   }
@@ -47,9 +48,9 @@ Result solve(float x, float y, float angles[]) {
   float a = UPPER_ARM, b = FOREARM, d = hypot(x, y);
   if (d > a + b + SLACK) return TOO_FAR;
   if (d < fabs(a - b) - SLACK) return TOO_CLOSE;
-  // The law of cosines says that d² = a² + b² - 2ab cos(gamma).
+  // The law of cosines, d² = a² + b² - 2ab cos(gamma), solved for gamma. acos() takes -1 to 1.
   float gamma = acos(constrain((a * a + b * b - d * d) / (2 * a * b), -1, 1));
-  float alpha = atan2(b * sin(gamma), a - b * cos(gamma));
+  float alpha = atan2(b * sin(gamma), a - b * cos(gamma));  // how far a must aim to the side of d
   for (int side = 1; side >= -1; side -= 2) {  // the triangle as drawn, then its mirror image
     angles[SHOULDER] = degrees(atan2(y, x) - side * alpha);
     angles[ELBOW] = side * (180 - degrees(gamma));  // 0 is straight
@@ -68,11 +69,11 @@ void turnServo(int j, float angle) { servos[j].writeMicroseconds(lround(pulseFor
 
 // Moves the joints in steps of 20 ms, so that they start slowly, arrive together and stop gently.
 Result glide(const float goal[]) {
-  float seconds = 0;
-  for (int j = 0; j < JOINT_COUNT; j++) seconds = fmax(seconds, fabs(goal[j] - now[j]) / SPEED[j]);
-  long steps = ceil((seconds * PI / 2 + 0.08) / 0.02);  // with time to speed up and to brake
+  float seconds = 0;  // that the slowest joint needs at its full speed
+  for (int j = 0; j < JOINT_COUNT; j++) seconds = fmax(seconds, fabs(goal[j] - now[j]) / SPEEDS[j]);
+  long steps = ceil((seconds * PI / 2 + 0.08) / 0.02);  // more, to speed up and to brake
   for (long step = 1; step <= steps; step++) {
-    float share = (1 - cos(PI * step / steps)) / 2;  // from 0 to 1, and fastest in the middle
+    float share = (1 - cos(PI * step / steps)) / 2;  // half a cosine wave, from 0 smoothly to 1
     for (int j = 0; j < JOINT_COUNT; j++) turnServo(j, now[j] + share * (goal[j] - now[j]));
     delay(20);
   }
@@ -82,7 +83,7 @@ Result glide(const float goal[]) {
 
 Result movePen(float angle) {
   if (!(angle >= LOWEST[PEN] && angle <= HIGHEST[PEN])) return JOINT_LIMIT;
-  float step = SPEED[PEN] * 0.02;
+  float step = SPEEDS[PEN] * 0.02;
   while (fabs(angle - now[PEN]) > SLACK) {
     now[PEN] += constrain(angle - now[PEN], -step, step);
     turnServo(PEN, now[PEN]);
@@ -122,7 +123,8 @@ void routine() {
   moveTo(20, 120);
 }
 
-// Takes a word such as X40 off the front of the text. Anything else gives NAN: "not a number".
+// The next two only read what is typed, and hold no maths. This one takes a word such as X40 off
+// the front of the text, and gives its number. Anything else gives NAN: "not a number".
 float takeWord(char*& text, char letter) {
   while (*text == ' ') text++;
   char* digits = text + 1;
