@@ -8,7 +8,9 @@ from ik_codegen.cli.options import default_arm, json_option
 
 # Unknown options pass through as values, so that negative numbers need no "--".
 @click.command(context_settings={"ignore_unknown_options": True})
-@click.argument("values", metavar="[ARM] X Y [Z] [A B C]", nargs=-1, required=True)
+@click.argument(
+    "values", metavar="[ARM] X Y [Z] [A B C]", type=click.Path(), nargs=-1, required=True
+)
 @click.option("--forward", is_flag=True, help="The values are joints: print the tool's pose.")
 @json_option
 def command(values: tuple[str, ...], forward: bool, as_json: bool) -> None:
