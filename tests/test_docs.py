@@ -58,6 +58,7 @@ def test_arm_files_load():
     assert all(parse_arm(text, "arm.toml").joints for text in files)
 
 
+@pytest.mark.sweep_but(2)
 @pytest.mark.parametrize(
     "ino", blocks(ROOT / "docs" / "cpp.md", "cpp"), ids=["moving", "why", "steering", "solving"]
 )

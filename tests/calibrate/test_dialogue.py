@@ -39,6 +39,7 @@ def play(tmp_path, sheet_of):
     return play
 
 
+@pytest.mark.sweep_but(1)
 @pytest.mark.parametrize("name", ["mearm", "brachiograph", "polar", "scara", "six-axis"])
 def test_from_start_to_finish(play, name, tmp_path):
     arm = preset(name)

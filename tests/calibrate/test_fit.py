@@ -42,6 +42,7 @@ def touches(body, sheet_of):
     return touches_of(body, sheet_of("mearm"))
 
 
+@pytest.mark.sweep_but(2)
 @pytest.mark.parametrize("name", PRESETS)
 def test_exact_touches_give_the_arm_itself_and_no_new_pulse(name, sheet_of):
     old = preset(name)

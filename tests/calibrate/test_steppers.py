@@ -93,6 +93,7 @@ def test_touches_find_a_wrong_ratio_and_the_pose_that_a_hand_gives(tmp_path):
     assert new.steppers[0].steps == pytest.approx(42, abs=0.1)
 
 
+@pytest.mark.sweep
 def test_the_whole_dialogue_on_a_virtual_board(tmp_path):
     """One mark stands for all: the rest is as for servos."""
 

@@ -143,6 +143,7 @@ def test_a_reversed_coupled_joint_and_a_gripper_by_poses(tmp_path):
     assert re.findall("#.*", file.read_text()) == re.findall("#.*", before)
 
 
+@pytest.mark.sweep
 def test_a_lost_port_loses_nothing(tmp_path):
     file = copied("polar", tmp_path)
     with (
@@ -168,6 +169,7 @@ def test_a_lost_port_loses_nothing(tmp_path):
     assert slide.actuator.command_of(np.array([5, 25])) == pytest.approx([1130, 1550], abs=1)
 
 
+@pytest.mark.sweep
 def test_practice_with_mistakes_and_a_pose_of_ones_own(tmp_path):
     file = copied("eezybotarm-mk2", tmp_path)
     with Terminal("calibrate", file, "--sim", "--poses", cwd=tmp_path) as terminal:

@@ -37,3 +37,11 @@ def test_it_says_where_a_preset_works(name, home, region):
 def test_a_name_in_a_code_page_is_said_to_be_a_guess(tmp_path, encoding, is_guess):
     (tmp_path / "arm.toml").write_text(f'name = "Рука"{Y_FORWARD}', encoding)
     assert ("save it as UTF-8" in run_command("check", tmp_path / "arm.toml").output) == is_guess
+
+
+def test_solve_warns_of_a_pose_inside_a_linkages_margin():
+    def said(*joints):
+        return run_command("solve", EXAMPLES / "plotclock.toml", "--forward", *joints).stderr
+
+    assert "must not make this pose" in said(68, -68)
+    assert said(45, -45) == ""

@@ -33,6 +33,7 @@ def test_every_preset_compiles_without_a_warning_and_passes(name):
     assert answer["moves"]
 
 
+@pytest.mark.sweep
 def test_the_other_boards_pass_in_one_batch():
     boards = ["nano", "nano-old", "mega"]
     options = [f"--board={board}" for board in boards]

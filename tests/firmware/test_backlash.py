@@ -84,6 +84,7 @@ def test_an_arm_without_any_has_none_of_the_code():
     assert "src/ik/motion/backlash.cpp" not in render_sketch(preset("two-link"))
 
 
+@pytest.mark.sweep_but(1)
 @pytest.mark.parametrize(
     "arm", [loose("mearm", 1, 2, 0.5), loose("polar", 1, 1)], ids=["mearm", "polar"]
 )

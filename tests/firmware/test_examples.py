@@ -72,6 +72,7 @@ def speeds(points, frames=5):
     return np.linalg.norm(points[frames:] - points[:-frames], axis=1) / (0.02 * frames)
 
 
+@pytest.mark.sweep
 def test_the_joystick_example():
     closed = MEARM.gripper.actuator.command_of(MEARM.gripper.closed)
     with running(MEARM, example("joystick")) as sim:
@@ -93,6 +94,7 @@ def test_the_joystick_example():
         assert hands.frames[-1, 3] == pytest.approx(hands.frames[0, 3], abs=1)
 
 
+@pytest.mark.sweep
 def test_the_teach_and_replay_example():
     with running(MEARM, example("teach-and-replay")) as sim:
         hands, taught = Hands(MEARM, sim), []

@@ -68,6 +68,7 @@ def lines_for(arm):
         yield bytes(line) + (b"\n\x18M17\n" if count % 25 == 0 else b"\n")
 
 
+@pytest.mark.sweep_but(2)
 @pytest.mark.parametrize("name", ["brachiograph", "braccio", "scara", "six-axis"])
 def test_no_pulse_leaves_its_table(tmp_path, name):
     arm = preset(name)

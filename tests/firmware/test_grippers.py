@@ -62,6 +62,7 @@ def test_after_a_reset_z_is_where_the_pen_really_is(drawing):
     assert (drawing.status().position[2], drawing.pulses[-1, 2]) == (0, DOWN)
 
 
+@pytest.mark.sweep_but(1)
 @pytest.mark.parametrize("values", [(0, 10_000), (-4000, 4000), (-1e6, 1e6)])
 def test_a_gripper_may_count_in_numbers_far_larger_than_degrees(values):
     low, high = values

@@ -53,6 +53,7 @@ def test_opening_the_port_makes_no_leap_through_the_real_bootloader(board):
     assert_glides_home(arm, np.vstack([before, frames]))
 
 
+@pytest.mark.sweep
 def test_the_same_firmware_uploaded_again_makes_no_leap_and_another_starts_at_home():
     other = with_joint(ARM, 0, home=10)
     with virtual_board(ARM) as sim:
@@ -208,6 +209,7 @@ def test_a_sketch_that_overflows_by_itself_holds_the_arm_and_says_so():
     assert abs(joints - (21, 100, -70, -70, 0)).max() < 1.1
 
 
+@pytest.mark.sweep
 @pytest.mark.by_both_compilers
 def test_a_sketch_with_room_for_its_stack_is_left_alone():
     with running(BRACCIO, GREEDY % (250, "work(true);")) as sim, Control.open(sim.port) as link:

@@ -35,6 +35,7 @@ def project(tmp_path):
     return tmp_path
 
 
+@pytest.mark.sweep_but(1)
 @pytest.mark.parametrize(("elbow", "evidence"), [(ON_THE_BUS, "pins"), (ON_A_PIN, "board")])
 def test_it_is_built_and_proved_alone_and_beside_a_hobby_servo(project, elbow, evidence):
     (project / "arm.toml").write_text(ARM + elbow)

@@ -95,6 +95,7 @@ def test_an_edit_is_kept_and_verified_and_a_changed_arm_file_is_noticed(two_link
 
 def test_a_sketch_that_is_not_edited_follows_the_arm_file(two_link):
     edit("arm.toml", "[5.9, 6.0]", "[5.9, 6.5]")
+    assert "out of date" in run_command("generate", "--check", status=1).stderr
     assert "changed" not in run_command("generate").stderr
     assert "FOREARM = 65;" in INO.read_text("utf-8")
 

@@ -190,6 +190,7 @@ def test_a_sketch_that_prints_all_the_time_can_be_polled():
         assert verify(ARM, sim.port, targets=16).proof[Claim.HOLD] is Evidence.BOARD
 
 
+@pytest.mark.sweep_but(1)
 @pytest.mark.by_both_compilers
 @pytest.mark.parametrize("name", ["brachiograph", "eezybotarm-mk2", "six-axis"])
 def test_every_claim_is_proved_on_the_pins(name):

@@ -31,6 +31,7 @@ def teach(page, value, grip):
     eventually(lambda: len(page.all("#steps li")) > count)
 
 
+@pytest.mark.sweep
 def test_poses_are_taught_played_on_the_board_and_saved(show, arm_file, browser):
     arm = load_arm(arm_file)
     with running(arm, realtime=True) as sim:

@@ -34,7 +34,8 @@ def command(
     arm = load_arm(arm_file, board)
     folder = out or default_folder(arm)
     changed = stale_files(arm, folder) if check else write_sketch(arm, folder)
-    behind = left_behind(arm, folder)
+    is_kept = not any(path.endswith(".ino") for path in changed)
+    behind = left_behind(arm, folder) if is_kept or not check else ""
     for warning in board_warnings(arm):
         messages().print(warning)
     if as_json:

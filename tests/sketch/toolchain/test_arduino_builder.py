@@ -19,11 +19,12 @@ def test_the_arduino_ide_fits_it_on_an_uno_without_a_warning(tmp_path, name):
     assert build.warnings == []
 
 
+@pytest.mark.sweep
 @pytest.mark.by_both_compilers
 @pytest.mark.parametrize("name", ALL_PRESETS)
 def test_the_users_compiler_fits_every_preset_both_ways(request, tmp_path, name):
     if not request.config.getoption("--users-compiler"):
-        pytest.skip("scripts/sweeps.sh runs it")
+        pytest.skip("it needs --users-compiler")
     arm = preset(name)
     ours, ides = built(arm), built_by_ide(arm, tmp_path)
     for elf in (ours.elf, ides.hex.with_suffix(".elf")):

@@ -21,6 +21,7 @@ def upload_hello(name, port):
     upload(folder_of(built_bare(BOARDS[name], HELLO)), BOARDS[name], port, "system")
 
 
+@pytest.mark.sweep_but(2)
 @pytest.mark.parametrize("name", ["uno", "nano", "nano-old", "mega"])
 def test_each_board_is_flashed_through_its_own_bootloader(name):
     with VirtualBoard(BOARDS[name]) as sim:
@@ -76,7 +77,7 @@ def test_a_board_with_another_bootloader_is_recognised(said, real):
         upload_hello(said, sim.port)
 
 
-@pytest.mark.sweep_but(1)
+@pytest.mark.sweep
 @pytest.mark.parametrize("name", ["uno", "mega"])
 def test_a_port_where_nothing_answers(name):
     master, slave = os.openpty()
