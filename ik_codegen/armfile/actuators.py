@@ -3,13 +3,13 @@
 from dataclasses import fields, replace
 from itertools import pairwise
 
-from ik_codegen.armfile.keys import OTHER_ACTUATORS, PULSE_RANGE, JointKeys, ServoKeys
+from ik_codegen.armfile.keys import OTHER_ACTUATORS, JointKeys, ServoKeys
 from ik_codegen.armfile.outline import Where
 from ik_codegen.armfile.problems import Problems
 from ik_codegen.armfile.steppers import read_stepper
 from ik_codegen.armfile.wiring import Wiring
 from ik_codegen.model.actuators.base import Actuator
-from ik_codegen.model.actuators.hobby_servo import HobbyServo, Table
+from ik_codegen.model.actuators.hobby_servo import PULSE_RANGE, HobbyServo, Table
 from ik_codegen.support.errors import InputError
 
 _SERVO_DEGREES = ("zero", "reverse", "ratio", "pulse_range")

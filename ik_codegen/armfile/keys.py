@@ -22,7 +22,6 @@ from ik_codegen.model.status import LONGEST_WAIT
 
 MAX_POINTS = 32
 MAX_STEPS = 100
-PULSE_RANGE = (300, 3000)  # µs
 
 Number = Annotated[float, Field(ge=-1e6, le=1e6)]
 Positive = Annotated[float, Field(ge=1e-6, le=1e6)]

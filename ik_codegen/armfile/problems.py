@@ -9,7 +9,7 @@ MAX_DEPTH = 12
 _MOST_SHOWN = 40
 _LONGEST_SHOWN = 240  # characters of one line
 
-Mistake = tuple[Where, str, str]  # with its cause and its cure
+Mistake = tuple[Where, str]  # with its cause
 
 
 class Mistakes(InputError):
@@ -37,7 +37,7 @@ class Problems:
         """Only a value's first mistake is kept: later ones follow from it."""
         if not any(where[:end] in self._spoilt for end in range(1, len(where) + 1)):
             self.add_at_line(self.outline.line_of(where), cause, cure)
-            self._by_key.append((where, cause, cure))
+            self._by_key.append((where, cause))
         self.spoil(where)
 
     def add_of_wiring(self, where: Where, cause: str, cure: str) -> None:

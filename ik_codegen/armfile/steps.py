@@ -52,7 +52,8 @@ def _read_step(arm: Arm, keys: StepKeys) -> Step:
 
     if keys.move is not None:
         target = target_in_mm(arm, keys.move)
-        return Step("move", _with_every_angle(arm, target) if arm.is_plain else target)
+        # The plain sketch does not search for a tool angle that is left out.
+        return Step("move", Solver(arm).completed(target) if arm.is_plain else target)
     if keys.line is not None:
         return Step(
             "line", target_in_mm(arm, keys.line), keys.speed and keys.speed * arm.mm_per_unit
@@ -64,12 +65,6 @@ def _read_step(arm: Arm, keys: StepKeys) -> Step:
     if keys.home:
         return Step("home")
     return Step("grip", (_grip_value(arm, actions[0], getattr(keys, actions[0])),))
-
-
-def _with_every_angle(arm: Arm, target: tuple[float, ...]) -> tuple[float, ...]:
-    """The plain sketch does not search for a tool angle that is left out."""
-    solver = Solver(arm)
-    return tuple(solver.pose_of(target)[0][solver.kind.columns].tolist())
 
 
 def _grip_value(arm: Arm, tool: str, given: str | float) -> float:

@@ -15,14 +15,14 @@ import numpy as np
 
 from ik_codegen.calibrate.servos import servos_of
 from ik_codegen.device.control import WAIT_FOR_STOP, Control
-from ik_codegen.kinematics.commands import to_commands, to_joints
+from ik_codegen.kinematics.commands import all_commands, to_commands, to_joints
 from ik_codegen.kinematics.kinds import all_kinds, kind_of
 from ik_codegen.model.actuators.base import Actuator
 from ik_codegen.model.actuators.hobby_servo import HobbyServo
 from ik_codegen.model.actuators.stepper import Stepper
 from ik_codegen.model.arm import Arm, Geometry, Gripper, Joint
 from ik_codegen.model.frame import FRAME_SECONDS
-from ik_codegen.program.protocol import number
+from ik_codegen.program.protocol import joint_move, number
 from ik_codegen.support.errors import RefusedError, ToolError
 
 BENCH_NAME = "calibration"
@@ -53,12 +53,7 @@ def _widened(stepper: Stepper) -> Stepper:
 
 def home_pulses(arm: Arm) -> list[float]:
     """Of the joints, then of the gripper."""
-    pulses: list[float] = to_commands(arm, arm.home).tolist()
-    return (
-        [*pulses, float(arm.gripper.actuator.command_of(arm.gripper.home))]
-        if arm.gripper
-        else pulses
-    )
+    return all_commands(arm, arm.home)
 
 
 def bench_arm(arm: Arm, can_home: bool = True) -> Arm:
@@ -200,7 +195,7 @@ class BoardBench(Bench):
         link, count = self._link, len(self._arm.joints)
         joints = to_joints(self._stand_in, np.array(pulses[:count]))
         link.catch_up()
-        self._send(f"$Q={','.join(map(number, joints.tolist()))}")
+        self._send(joint_move(joints.tolist()))
         while link.poll().state == "Run":
             if self._wants_stop():
                 link.halt()

@@ -10,9 +10,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ik_codegen.armfile.keys import PULSE_RANGE
 from ik_codegen.kinematics.angles import Floats
 from ik_codegen.kinematics.kinds import kind_of
+from ik_codegen.model.actuators.hobby_servo import PULSE_RANGE
 from ik_codegen.model.arm import MM_PER_UNIT, Arm
 from ik_codegen.support.errors import InputError
 from ik_codegen.support.table import read_rows

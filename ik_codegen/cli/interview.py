@@ -48,7 +48,7 @@ def interview(path: Path, board: str | None, firmware: str | None = None) -> str
         except Mistakes as mistakes:
             if not mistakes.found:
                 raise
-            for where, cause, _ in mistakes.found:
+            for where, cause in mistakes.found:
                 if where == ("name",):  # which no answer gives
                     raise InputError(cause, "Give the file another name.") from None
                 show_error(InputError(cause))
@@ -203,7 +203,7 @@ class _Wiring:
         self._room -= 1
         if self._room < 0:
             cause = f"{self._board.name} has too few timers for these servos, so use a PCA9685"
-            raise Mistakes(cause, found=[(("output",), cause, "")])
+            raise Mistakes(cause, found=[(("output",), cause)])
         key = "channel" if self._on_channels else "pin"
         usual = range(_CHANNELS) if self._on_channels else self._board.pinout.suggested
         default = next((str(one) for one in usual if f"{key} {one}" not in self._users), None)

@@ -22,6 +22,15 @@ def to_commands(arm: Arm, joints: Floats | tuple[float, ...]) -> Floats:
     )
 
 
+def all_commands(arm: Arm, joints: Floats | tuple[float, ...], closed: bool = False) -> list[float]:
+    """Of one row of joints, and then of the gripper."""
+    commands: list[float] = to_commands(arm, joints).tolist()
+    if gripper := arm.gripper:
+        value = gripper.closed if closed else gripper.open
+        commands.append(float(gripper.actuator.command_of(value)))
+    return commands
+
+
 def to_joints(arm: Arm, commands: Floats) -> Floats:
     """Where those commands put the joints."""
     values = np.stack(

@@ -70,6 +70,10 @@ class Solver:
         pose[self.kind.columns[: len(target)]] = target
         return pose, self.kind.free_angle and len(target) == required
 
+    def completed(self, target: Sequence[float]) -> tuple[float, ...]:
+        """With the preferred value for each angle that it leaves out."""
+        return tuple(self.pose_of(target)[0][self.kind.columns].tolist())
+
     def screen(self, poses: Floats) -> tuple[Floats, NDArray[np.int_]]:
         """Refuses what needs no solving, and makes those rows harmless."""
         used = poses[:, self.kind.columns]

@@ -1,22 +1,21 @@
 """What an arm's owner should know about its board before wiring it. None of it is a mistake."""
 
-from collections.abc import Iterable
-
 from ik_codegen.model import pinouts
 from ik_codegen.model.actuators.hobby_servo import Driver
 from ik_codegen.model.arm import Arm
-from ik_codegen.model.boards import ESP32_SERVO, Board
+from ik_codegen.model.boards import ESP32_SERVO
 
 
-def moved_pins_note(board: Board, moved: Iterable[tuple[str, int]]) -> str:
-    names = ((part, pin, board.pinout.name_of(pin)) for part, pin in moved)
+def _moved_pins(arm: Arm) -> str:
+    board = arm.board
+    names = ((part, pin, board.pinout.name_of(pin)) for part, pin in arm.moved_pins)
     wires = ", ".join(f"{part} to {pin}" + f" ({name})" * bool(name) for part, pin, name in names)
     return f"the preset's own pins do not all suit {board.name}, so wire {wires}." if wires else ""
 
 
 def board_warnings(arm: Arm) -> list[str]:
     """For whenever a sketch is made."""
-    board, warnings = arm.board, [moved_pins_note(arm.board, arm.moved_pins)]
+    board, warnings = arm.board, [_moved_pins(arm)]
     if not board.is_known:
         warnings.append(
             f"the pins of {board.name} are not known here, so they are not checked. Each is taken "

@@ -1,6 +1,7 @@
 """The lines that a board sends. See docs/protocol.md."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from ik_codegen.model.status import ERRORS, Status
@@ -127,3 +128,7 @@ def number(value: float) -> str:
 def words(axes: str, values: tuple[float, ...] | list[float]) -> str:
     """Such as `X40 Y100`. Axes without a value are left out."""
     return " ".join(f"{axis}{number(value)}" for axis, value in zip(axes, values, strict=False))
+
+
+def joint_move(joints: Iterable[float]) -> str:
+    return "$Q=" + ",".join(map(number, joints))

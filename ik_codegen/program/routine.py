@@ -11,7 +11,7 @@ from ik_codegen.kinematics.paths import Path
 from ik_codegen.kinematics.places import Place
 from ik_codegen.kinematics.reference import Solver
 from ik_codegen.model.arm import Arm, Step
-from ik_codegen.program.protocol import number, words
+from ik_codegen.program.protocol import joint_move, number, words
 from ik_codegen.support.errors import IkError, InputError
 
 
@@ -26,7 +26,7 @@ def routine_lines(arm: Arm) -> list[str]:
                 feed = 60 * (step.speed or arm.motion.default_speed)
                 return f"G1 {words(axes, step.values)} F{number(feed)}"
             case "joints":
-                return f"$Q={','.join(map(number, step.values))}"
+                return joint_move(step.values)
             case "wait":
                 return f"G4 P{number(step.values[0])}"
             case "grip":

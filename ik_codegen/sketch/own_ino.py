@@ -14,7 +14,8 @@ _IS_PLAIN = re.compile(rb"\bGREETING\[\]")
 def require_same_firmware(arm: Arm, path: Path, text: bytes) -> None:
     """The plain sketch and one that uses the runtime cannot take each other's place."""
     uses_runtime = bool(_USES_RUNTIME.search(text))
-    if uses_runtime if arm.is_plain else _IS_PLAIN.search(text) and not uses_runtime:
+    is_plain = not uses_runtime and bool(_IS_PLAIN.search(text))
+    if (arm.is_plain and uses_runtime) or (not arm.is_plain and is_plain):
         sort = "uses the runtime" if uses_runtime else "is a plain sketch"
         raise InputError(
             f'{path} has your edits and {sort}, so it cannot become firmware = "{arm.firmware}"',

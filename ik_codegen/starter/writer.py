@@ -61,7 +61,7 @@ def parse_unwritten(text: str, path: Path) -> Arm:
     try:
         arm = parse_arm(text, path)
     except Mistakes as mistakes:
-        causes = "\n".join(dict.fromkeys(cause for _, cause, _ in mistakes.found))
+        causes = "\n".join(dict.fromkeys(cause for _, cause in mistakes.found))
         raise InputError(causes or mistakes.cause, "Nothing was written.") from None
     arm.require_sound_wiring()
     return arm

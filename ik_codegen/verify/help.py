@@ -21,7 +21,7 @@ def help_lines(arm: Arm) -> list[str]:
         lines["Ctrl-C, Ctrl-D"] = "leave; a move that has begun goes on to its end"
     else:
         lines |= {
-            f"$Q={','.join(map(protocol.number, arm.home))}": "go to those joint values",
+            protocol.joint_move(arm.home): "go to those joint values",
             "?": "ask where the tool is",
             "!, ~": "hold, and resume",
             "$X": "go on after a refusal has locked it",

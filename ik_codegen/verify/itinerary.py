@@ -41,7 +41,7 @@ class Itinerary:
     def swing(self, end: Floats, line: str = "", claim: Claim = Claim.JOINT_MOVES) -> None:
         """A joint move: by `$Q=`, unless another line is to make it."""
         if line or (end != self.joints).any():
-            lines = (line or joint_move(end),)
+            lines = (line or protocol.joint_move(end),)
             self.add(Exercise(claim, lines, self.servos([self.joints, end])), end)
 
     def refuse(
@@ -49,7 +49,3 @@ class Itinerary:
     ) -> None:
         servos = self.servos([self.joints])
         self.add(Exercise(claim, lines, servos, refused=len(lines), reasons=reasons))
-
-
-def joint_move(joints: Floats) -> str:
-    return "$Q=" + ",".join(map(protocol.number, joints))

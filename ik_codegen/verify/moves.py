@@ -15,14 +15,14 @@ from ik_codegen.kinematics.angles import Floats
 from ik_codegen.kinematics.commands import to_commands, to_joints
 from ik_codegen.kinematics.mover import Mover
 from ik_codegen.kinematics.reference import Solver, Unreachable
-from ik_codegen.model.arm import Arm
+from ik_codegen.model.arm import Arm, DrivenPart
 from ik_codegen.model.frame import FRAME_SECONDS
 from ik_codegen.program import protocol
 from ik_codegen.verify.exercise import MoveFinding
 from ik_codegen.verify.frames import tool_rounding, tool_tolerance
 from ik_codegen.verify.steppers import miscount
 
-COMMAND_TOLERANCE = 1.0  # in its own unit, besides the actuator's resolution
+_COMMAND_TOLERANCE = 1.0  # in its own unit, besides the actuator's resolution
 _MOVE_COUNT = 4
 SETTLE_FRAMES = 6
 
@@ -41,6 +41,12 @@ def check_moves(
     if arm.gripper and sim:
         yield checker.grip("M3", arm.gripper.closed)
         yield checker.grip("M5", arm.gripper.open)
+
+
+def wrong_command(part: DrivenPart, measured: float, wanted: float) -> str:
+    if abs(measured - wanted) <= _COMMAND_TOLERANCE + part.actuator.resolution:
+        return ""
+    return f"{part.name} gets {part.actuator.describe(measured)}, not {wanted:.1f}"
 
 
 def _tour(solver: Solver, seed: int) -> list[tuple[str, Floats]]:
@@ -82,7 +88,7 @@ class _Checker:
         if error > tolerance:
             problem = f"the pulses put the tool {error:.3f} mm off"
         for index, pulse in enumerate(said.pulses):
-            problem = problem or self._wrong_command(index, pulses[index], pulse)
+            problem = problem or wrong_command(self.arm.parts[index], pulses[index], pulse)
         return MoveFinding(command, error, tolerance, problem)
 
     def _without_leads(self, measured: Floats, said: tuple[float, ...]) -> Floats:
@@ -95,7 +101,7 @@ class _Checker:
         measured, problem = self._run(command)
         wanted = float(self.arm.parts[-1].actuator.command_of(value))
         return MoveFinding(
-            command, problem=problem or self._wrong_command(-1, measured[-1], wanted)
+            command, problem=problem or wrong_command(self.arm.parts[-1], measured[-1], wanted)
         )
 
     def _run(self, command: str) -> tuple[Floats, str]:
@@ -141,12 +147,6 @@ class _Checker:
 
     def _now(self) -> float:
         return self.sim.time if self.sim else time.monotonic()
-
-    def _wrong_command(self, index: int, measured: float, wanted: float) -> str:
-        part = self.arm.parts[index]
-        if abs(measured - wanted) <= COMMAND_TOLERANCE + part.actuator.resolution:
-            return ""
-        return f"{part.name} gets {part.actuator.describe(measured)}, not {wanted:.1f}"
 
     def _tool(self, pulses: Floats) -> Floats:
         return self.solver.kind.forward(to_joints(self.arm, pulses[None]))[0, :3]

@@ -8,8 +8,7 @@ import numpy as np
 from ik_codegen.device.plain_link import PlainLink
 from ik_codegen.device.sim import Entry, VirtualBoard
 from ik_codegen.kinematics.angles import Floats
-from ik_codegen.kinematics.commands import to_commands, to_joints
-from ik_codegen.kinematics.mover import Mover
+from ik_codegen.kinematics.commands import all_commands, to_joints
 from ik_codegen.model.arm import Arm, DrivenPart
 from ik_codegen.model.frame import FRAME_SECONDS
 from ik_codegen.model.status import Status
@@ -17,9 +16,11 @@ from ik_codegen.program import protocol
 from ik_codegen.verify.exercise import Claim, MoveFinding
 from ik_codegen.verify.frames import RATE_TOLERANCE, tool_rounding, tool_tolerance
 from ik_codegen.verify.judge import Judge
-from ik_codegen.verify.moves import COMMAND_TOLERANCE, SETTLE_FRAMES
+from ik_codegen.verify.moves import SETTLE_FRAMES, wrong_command
 from ik_codegen.verify.questions import Progress, Question, choose_questions, examine
 from ik_codegen.verify.report import Evidence, Report
+
+_Target = tuple[float, ...]
 
 _CANDIDATES = 200  # poses that the moves are chosen from
 _CLEAR = 0.01  # of reach: by which a move must keep above the floor, or pass under it
@@ -68,7 +69,7 @@ def _fault_at_start(arm: Arm, sim: VirtualBoard) -> str:
     if arm.power.pin is not None and not sim.level(arm.power.pin):
         return f"pin {arm.power.pin} does not switch the servos' supply on"
     log = [one for one in sim.pulses() if one.value < _BLINK]
-    for part, home in zip(arm.parts, _commands(arm, np.array(arm.home)), strict=True):
+    for part, home in zip(arm.parts, all_commands(arm, arm.home), strict=True):
         servo = part.actuator
         # The Servo library can send one pulse of its own before it is told any.
         first = [one.value for one in log if one.output == servo.probe.output][:2]
@@ -79,18 +80,10 @@ def _fault_at_start(arm: Arm, sim: VirtualBoard) -> str:
     return ""
 
 
-def _refused_targets(report: Report) -> list[tuple[float, ...]]:
+def _refused_targets(report: Report) -> list[_Target]:
     """One for each reason that the sketch has given."""
     refusals = (one.line for one in report.findings if one.line.status)
     return list({line.status: tuple(line.target.values()) for line in refusals}.values())
-
-
-def _commands(arm: Arm, joints: Floats, is_closed: bool = False) -> list[float]:
-    commands: list[float] = to_commands(arm, joints).tolist()
-    if gripper := arm.gripper:
-        value = gripper.closed if is_closed else gripper.open
-        commands.append(float(gripper.actuator.command_of(value)))
-    return commands
 
 
 class _Trip:
@@ -98,15 +91,16 @@ class _Trip:
 
     def __init__(self, judge: Judge, link: PlainLink, sim: VirtualBoard | None, seed: int) -> None:
         self._arm, self._judge, self._link, self._sim = judge.arm, judge, link, sim
-        self._solver, self._kind, self._mover = judge.solver, judge.kind, Mover(judge.solver)
+        self._solver, self._kind = judge.solver, judge.kind
         rows = self._solver.sample(np.random.default_rng(seed), _CANDIDATES)
         answers = self._solver.solve(np.round(self._kind.forward(rows), 3))
         reached = answers.status == Status.OK
-        self._stops = list(zip(answers.poses[reached], answers.joints[reached], strict=True))
+        targets = map(tuple, answers.poses[reached][:, self._kind.columns].tolist())
+        self._stops = list(zip(targets, answers.joints[reached], strict=True))
         self._joints = self._solver.home
         self._is_closed = False
 
-    def findings(self, refused: list[tuple[float, ...]]) -> Iterator[MoveFinding]:
+    def findings(self, refused: list[_Target]) -> Iterator[MoveFinding]:
         yield self._go_home(is_first=True)
         yield from self._visit_stops()
         if self._sim:  # a real arm is not sent where it must not go
@@ -127,7 +121,7 @@ class _Trip:
         """A move for each servo in which it sets the pace, and so comes to its top speed."""
         speeds = np.array([joint.speed for joint in self._arm.joints])
 
-        def lead(servo: int, stop: tuple[Floats, Floats]) -> float:
+        def lead(servo: int, stop: tuple[_Target, Floats]) -> float:
             seconds = abs(self._solver.space.coupling @ (stop[1] - self._joints)) / speeds
             return float(seconds[servo] - np.delete(seconds, servo).max())
 
@@ -136,12 +130,12 @@ class _Trip:
             if stop := next((stop for stop in stops if self._is_clear(stop[1])), None):
                 yield self._move(stop[0])
 
-    def _try_refusals(self, refused: list[tuple[float, ...]]) -> Iterator[MoveFinding]:
+    def _try_refusals(self, refused: list[_Target]) -> Iterator[MoveFinding]:
         for target in refused:
-            yield self._move(self._solver.pose_of(target)[0])
-        dips = (pose for pose, joints in self._stops if self._depth(self._joints, joints) > _CLEAR)
-        if (pose := next(dips, None)) is not None:
-            yield self._move(pose)
+            yield self._move(target)
+        dips = (stop for stop in self._stops if self._depth(self._joints, stop[1]) > _CLEAR)
+        if stop := next(dips, None):
+            yield self._move(stop[0])
 
     def _is_clear(self, end: Floats) -> bool:
         return max(self._depth(self._joints, end), self._depth(end, self._solver.home)) < -_CLEAR
@@ -152,10 +146,9 @@ class _Trip:
         depths = (one.max() for one in self._kind.depths(way).values())
         return float(max(depths, default=-np.inf)) / self._kind.reach
 
-    def _move(self, pose: Floats) -> MoveFinding:
+    def _move(self, target: _Target) -> MoveFinding:
         """The sketch's own solution, once it is found right, says what the move has to do."""
-        values = tuple(pose[self._kind.columns].tolist())
-        question = Question.about(self._solver, "moves", "G0 ", values)
+        question = Question.about(self._solver, "moves", "G0 ", target)
         reply = self._link.ask(question.line)
         if sum(map(bool, map(protocol.parse_debug, reply.lines))) > 1:
             raise _SketchMoves
@@ -182,7 +175,7 @@ class _Trip:
             return MoveFinding(command, problem=problem, claim=claim)
         self._sim.wait(SETTLE_FRAMES * FRAME_SECONDS)
         arm, log = self._arm, self._sim.pulses()
-        wanted = _commands(arm, self._joints, self._is_closed)
+        wanted = all_commands(arm, self._joints, self._is_closed)
         pulses = [[one for one in log if one.output == s.probe.output] for s in arm.actuators]
         stands = claim is Claim.REFUSALS
         for part, own, end in zip(arm.parts, pulses, wanted, strict=True):
@@ -220,8 +213,8 @@ def _fault_in(part: DrivenPart, pulses: list[Entry], end: float, stands: bool) -
     low, high = servo.command_range
     if widths.min() < low - wander or widths.max() > high + wander:
         return f"a pulse of {part.name} left its table"
-    if abs(_at_rest(pulses) - end) > COMMAND_TOLERANCE + servo.resolution:
-        return f"{part.name} gets {servo.describe(_at_rest(pulses))}, not {end:.1f}"
+    if problem := wrong_command(part, _at_rest(pulses), end):
+        return problem
     if stands and np.ptp(widths) > 2 * wander:
         return f"{part.name} moved, and should stand still"
     values, noise = servo.value_of(widths), 2 * wander / servo.gains.min()

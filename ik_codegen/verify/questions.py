@@ -29,11 +29,11 @@ class Question:
     def about(
         cls, solver: Solver, group: str, command: str, values: tuple[float, ...]
     ) -> "Question":
-        axes, columns = solver.kind.layout.axes, solver.kind.columns
-        target = dict(zip(axes, solver.pose_of(values)[0][columns].tolist(), strict=True))
-        if solver.arm.is_plain:  # which does not search for a tool angle
-            values = tuple(target.values())
-        return cls(group, command + protocol.words(axes, values), target)
+        axes, whole = solver.kind.layout.axes, solver.completed(values)
+        asked = whole if solver.arm.is_plain else values  # it does not search for a tool angle
+        return cls(
+            group, command + protocol.words(axes, asked), dict(zip(axes, whole, strict=True))
+        )
 
     def answer_in(self, reply: Reply) -> DebugLine | None:
         """Judged against what was asked, not against what the board says that it heard.

@@ -10,8 +10,8 @@ from ik_codegen.kinematics.commands import to_commands
 from ik_codegen.model.arm import Arm
 from ik_codegen.model.status import Status
 from ik_codegen.program import protocol
+from ik_codegen.program.protocol import joint_move
 from ik_codegen.verify.exercise import Claim, Exercise, MoveFinding
-from ik_codegen.verify.itinerary import joint_move
 
 _PRINTED = 0.06  # steps: a board tells its commands to a tenth
 _NEAR_SWITCH = 4.0  # degrees or mm, within which the firmware expects a closed switch
@@ -91,7 +91,7 @@ def prove_distrust(arm: Arm, link: Control, sim: VirtualBoard) -> MoveFinding:
 def _moves_all_the_same(arm: Arm, link: Control, sim: VirtualBoard, when: str) -> str:
     before = counted_steps(arm, sim)
     link.ask("$X")
-    code = link.ask(joint_move(np.array(arm.home))).error
+    code = link.ask(joint_move(arm.home)).error
     sim.wait(0.2)
     if code != Status.NOT_HOMED or counted_steps(arm, sim) != before:
         return f"the arm takes a move {when}"

@@ -13,7 +13,7 @@ from ik_codegen.kinematics.reference import Solver
 from ik_codegen.model.arm import MM_PER_UNIT, Arm
 from ik_codegen.program import protocol
 from ik_codegen.verify.exercise import Claim, Exercise
-from ik_codegen.verify.itinerary import Itinerary, joint_move
+from ik_codegen.verify.itinerary import Itinerary
 from ik_codegen.verify.scout import MARGIN, SAMPLES, Scout, Tracks
 from ik_codegen.verify.traps import add_refusals
 
@@ -94,7 +94,7 @@ def _visit_figure(tour: Itinerary) -> None:
 
     start, end = tour.joints, joints[5, SAMPLES // 2]
     if tour.scout.can_swing(start, end[None])[0]:
-        lines = (joint_move((start + end) / 2), f"G4 P{_WAIT}", joint_move(end))
+        lines = (protocol.joint_move((start + end) / 2), f"G4 P{_WAIT}", protocol.joint_move(end))
         tour.add(Exercise(Claim.WAITS, lines, tour.servos([start, end]), wait=_WAIT), end)
     if tour.kind.flat and tour.arm.gripper and tour.arm.gripper.pen:
         _lower_and_lift_pen(tour, poses[5, [0, SAMPLES // 2]], joints[5, [0, SAMPLES // 2]])

@@ -8,7 +8,7 @@ from ik_codegen.kinematics.reference import Unreachable
 from ik_codegen.model.status import OF_LINKAGES, Status
 from ik_codegen.program import protocol
 from ik_codegen.verify.exercise import Claim
-from ik_codegen.verify.itinerary import Itinerary, joint_move
+from ik_codegen.verify.itinerary import Itinerary
 from ik_codegen.verify.margins import Flags
 from ik_codegen.verify.scout import MARGIN, SPARE
 
@@ -35,13 +35,13 @@ def _joints_past_limits(tour: Itinerary) -> None:
     space, count = tour.scout.space, len(tour.joints)
     for joint in range(count):
         for end in (space.low[joint] - _BEYOND, space.high[joint] + _BEYOND):
-            tour.refuse(joint_move(np.where(np.arange(count) == joint, end, tour.joints)))
+            tour.refuse(protocol.joint_move(np.where(np.arange(count) == joint, end, tour.joints)))
     tour.refuse(tour.exercises[-1].lines[0], "G28", claim=Claim.ALARM)
     in_range = tour.scout.random.uniform(space.low, space.high, (2000, count))
     broken = space.excess(in_range) > MARGIN
     for constraint in range(count, broken.shape[1]):
         for joints in in_range[broken[:, constraint] & (broken.sum(axis=1) == 1)][:1]:
-            tour.refuse(joint_move(np.round(joints, 3)))
+            tour.refuse(protocol.joint_move(np.round(joints, 3)))
     if gripper := tour.arm.gripper:
         low, high = gripper.allowed
         for value in (low - _BEYOND, high + _BEYOND):
@@ -136,7 +136,7 @@ def _joint_moves_under_floor(tour: Itinerary, part: str) -> None:
         )
 
     for end in scout.within_limits[sinks_alone(tour.joints, scout.within_limits)][:1]:
-        tour.refuse(joint_move(end))
+        tour.refuse(protocol.joint_move(end))
     if scout.depth(scout.within_limits).max(initial=-np.inf) < 0:
         return
     starts = scout.around(tour.joints)
@@ -144,7 +144,7 @@ def _joint_moves_under_floor(tour: Itinerary, part: str) -> None:
     for start in [tour.joints, *lowest]:
         for end in scout.pool[sinks_alone(start, scout.pool)][:1]:
             tour.swing(start)
-            tour.refuse(joint_move(end))
+            tour.refuse(protocol.joint_move(end))
             return
 
 
@@ -159,7 +159,7 @@ def _moves_past_linkage_margins(tour: Itinerary) -> None:
             (faults == fault) & (kind.joint_faults(ends, SPARE) == fault) & is_high
         )
         for row in rows[:1]:
-            tour.refuse(joint_move(ends[row]))
+            tour.refuse(protocol.joint_move(ends[row]))
         rows = rows[scout.mover.solver.solve(poses[rows]).status == fault]
         for row in rows[:1]:
             tour.refuse(f"G0 {tour.words(poses[row])}")
@@ -168,5 +168,5 @@ def _moves_past_linkage_margins(tour: Itinerary) -> None:
         holds = kind.holds(swings.reshape(-1, len(start)), -SPARE).reshape(swings.shape[:2])
         for end in scout.pool[~holds.all(axis=1) & ~(scout.depth(swings) > 0).any(axis=1)][:1]:
             tour.swing(start)
-            tour.refuse(joint_move(end))
+            tour.refuse(protocol.joint_move(end))
             return

@@ -79,7 +79,7 @@ class Drive:
         with self._lock:
             if breach := JointSpace(self._driven()).breach(joints):
                 raise RefusedError(f"joint limit: {breach}")
-            self._replace(_Order("$Q=" + ",".join(map(protocol.number, joints))))
+            self._replace(_Order(protocol.joint_move(joints)))
 
     def grip(self, value: float) -> None:
         with self._lock:

@@ -97,7 +97,7 @@ class Robot:
                 earlier = self._last_position
                 if not earlier or earlier != _unpacked(target):
                     raise
-        return self._command(_to_joints(earlier.joints), wait)
+        return self._command(protocol.joint_move(earlier.joints), wait)
 
     def line(self, *target: Values, speed: float | None = None, wait: bool = True) -> None:
         """Moves the tool in a straight line, at `speed` in mm/s or at the arm's default speed."""
@@ -115,7 +115,7 @@ class Robot:
         space = JointSpace(self.arm)
         if breach := space.breach(joints):
             raise Unreachable(Status.JOINT_LIMIT, f"joint limit: {breach}", space.cure(joints))
-        self._command(_to_joints(joints), wait)
+        self._command(protocol.joint_move(joints), wait)
 
     def home(self, *, wait: bool = True) -> None:
         """Steppers that are not homed find their switches first, and that is always waited for."""
@@ -198,10 +198,6 @@ class Robot:
             except BoardLost:  # the arm is no longer where the script takes it to be
                 with self._connection:
                     raise
-
-
-def _to_joints(joints: Sequence[float]) -> str:
-    return "$Q=" + ",".join(map(protocol.number, joints))
 
 
 def _unpacked(values: Sequence[Any]) -> tuple[float, ...]:

@@ -59,6 +59,15 @@ def start_servo(terminal, as_filed="y"):
     terminal.press(ENTER, as_filed)
 
 
+def measure_polar_slide(terminal, board):
+    terminal.press("y", ENTER)
+    start_servo(terminal)
+    for pose, pulse in (("the tool 65 mm out", 1130), ("the tool 85 mm out", 1550)):
+        terminal.expect(pose)
+        nudge_to(terminal, board, 5, pulse)
+        terminal.press(ENTER)
+
+
 def test_a_whole_calibration_by_marks_on_a_board_and_then_it_goes_where_it_is_sent(tmp_path):
     """The program is told nothing of the body: the test looks at that, and presses keys."""
     file = copied("two-link", tmp_path)
@@ -152,12 +161,7 @@ def test_a_lost_port_loses_nothing(tmp_path):
             "calibrate", file, "--port", board.port, "--servo", "slide", cwd=tmp_path
         ) as terminal,
     ):
-        terminal.press("y", ENTER)
-        start_servo(terminal)
-        for pose, pulse in (("the tool 65 mm out", 1130), ("the tool 85 mm out", 1550)):
-            terminal.expect(pose)
-            nudge_to(terminal, board, 5, pulse)
-            terminal.press(ENTER)
+        measure_polar_slide(terminal, board)
         terminal.prompt()
         board.unplug()
         terminal.press(UP)
@@ -289,12 +293,7 @@ def test_an_edited_plain_sketch_with_the_old_numbers_is_not_flashed(tmp_path):
         virtual_board(load_arm(file)) as board,
         Terminal("calibrate", "--port", board.port, "--servo", "slide", cwd=tmp_path) as terminal,
     ):
-        terminal.press("y", ENTER)
-        start_servo(terminal)
-        for pose, pulse in (("the tool 65 mm out", 1130), ("the tool 85 mm out", 1550)):
-            terminal.expect(pose)
-            nudge_to(terminal, board, 5, pulse)
-            terminal.press(ENTER)
+        measure_polar_slide(terminal, board)
         terminal.press("q")
         terminal.expect("Write this")
         terminal.press("y", "y")

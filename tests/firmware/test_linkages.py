@@ -8,8 +8,8 @@ from ik_codegen.kinematics.reference import Solver
 from ik_codegen.model.status import Status
 from ik_codegen.program import protocol
 from ik_codegen.program.gcode import trace
+from ik_codegen.program.protocol import joint_move
 from ik_codegen.verify import verify
-from ik_codegen.verify.itinerary import joint_move
 from ik_codegen.workflow.pipeline import virtual_board
 from tests.support.arms import CLOSED_LAYOUTS, plain_arm, preset, random_arm
 from tests.support.firmware import built

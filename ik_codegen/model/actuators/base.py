@@ -65,8 +65,7 @@ class Firmware:
     constants: Mapping[str, object] = field(default_factory=dict)  # by type and name, as C++
     tables: Mapping[str, Sequence[Row]] = field(default_factory=dict)  # by type and name
     sources: Sequence[str] = ()  # in firmware/, besides actuators/FAMILY.h
-    can_fail: bool = False  # its begin() or write() may find that nothing answers
-    failure: Status = Status.NO_ANSWER  # that the board then reports
+    failure: Status | None = None  # that the board reports, if its begin() or write() can fail
     frames_ahead: int = 0  # 1 if it is written a frame sooner than a hobby servo needs to be
 
 

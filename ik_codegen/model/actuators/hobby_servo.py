@@ -15,6 +15,7 @@ from ik_codegen.model.status import Status
 from ik_codegen.support.cpp_text import number, real
 
 Table = tuple[tuple[float, float], ...]  # (value, pulse in µs), by rising value
+PULSE_RANGE = (300, 3000)  # µs
 _MOST_SERVOS = (500, 2500)  # µs
 
 
@@ -24,13 +25,16 @@ class Driver(StrEnum):
     SERVO = "servo"
 
 
+_FAILURES = {Driver.PCA9685: Status.NO_ANSWER, Driver.SERVO: Status.NOT_ATTACHED}
+
+
 @dataclass(frozen=True, kw_only=True)
 class Output:
     driver: Driver = Driver.TIMER
     address: int = 0x40
     oscillator: float = 25e6  # Hz
     # The shortest and the longest that it can send, in µs. They follow from the board.
-    pulses: tuple[int, int] = field(default=(300, 3000), compare=False, metadata=UNSIGNED)
+    pulses: tuple[int, int] = field(default=PULSE_RANGE, compare=False, metadata=UNSIGNED)
 
     @property
     def prescale(self) -> int:
@@ -135,8 +139,7 @@ class HobbyServo(Actuator):
             constants,
             {"Segment kSegments": segments, "Servo kServos": servos},
             ("actuators/hobby_servo.cpp", f"board/output_{source.driver}.cpp"),
-            can_fail=source.driver is not Driver.TIMER,
-            failure=Status.NOT_ATTACHED if source.driver is Driver.SERVO else Status.NO_ANSWER,
+            failure=_FAILURES.get(source.driver),
         )
 
     def _segments(self, slot: Slot[Self]) -> Iterator[Row]:

@@ -72,7 +72,7 @@ def _context(arm: Arm) -> dict[str, object]:
     home = np.array(arm.home)
     home_pose = kind.forward(home[None])
     axis_count = max(3, AXES.index(kind.layout.axes[-1]) + 1)
-    failure = next((one.firmware.failure for one in families(arm) if one.firmware.can_fail), None)
+    failure = next((one.firmware.failure for one in families(arm) if one.firmware.failure), None)
     return {
         "arm": arm,
         "kind": kind,

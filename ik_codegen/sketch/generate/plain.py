@@ -27,7 +27,7 @@ def context(arm: Arm) -> dict[str, object]:
     variables = dict(zip("XYZAB", ("x", "y", "z", *angle_names), strict=True))
     axes = [variables[letter] for letter in kind.layout.axes]
     required = len(axes) - kind.layout.optional_axes
-    unasked = Solver(arm).pose_of([0] * required)[0][kind.columns]
+    unasked = Solver(arm).completed([0] * required)
     ranges = [*zip(space.low, space.high, strict=True), *_gripper_range(arm)]
     has_floor, example = arm.geometry.floor is not None, example_target(arm)
     return {
