@@ -1,3 +1,4 @@
+// Accepting moves, and passing them on to the planner. frames.cpp plays them.
 #include "motion.h"
 
 #include "../actuators/actuator.h"
@@ -5,6 +6,7 @@
 #include "../board/stack.h"
 #include "../kinematics/free_angle.h"
 #include "bearings.h"
+#include "frames.h"
 #include "memory.h"
 
 namespace ik {
@@ -12,9 +14,6 @@ namespace motion {
 namespace {
 
 constexpr uint8_t kGripper = kActuatorCount - 1;
-constexpr uint16_t kStaggeredFrames = kActuatorCount * kStaggerFrames;
-constexpr uint16_t kStartFrames =
-    kStaggeredFrames > kSoftStartFrames ? kStaggeredFrames : kSoftStartFrames;
 
 // Accepted, but not yet in the planner.
 enum class Pending : uint8_t { Nothing, JointMove, Path };
@@ -35,22 +34,9 @@ using machine::readiness;
 using memory::kept;
 
 bool isPrepared, hasBegun;
-bool dryFrameIsDue;
-bool isTakingUp;  // backlash
-uint16_t frames;
-
-bool hasRunFor(uint16_t count) { return frames >= count; }
 
 bool isHome(const Joints& joints, uint8_t count) {
   return equalsFlash(joints, kHomeJoints, count * sizeof(JointValue));
-}
-
-// What the actuators are sent. Where that is not the joints themselves, it is put into `room`.
-IK_INLINE const Joints& withLeads(const memory::Record& record, Joints& room) {
-  if (!kPlayCount) return record.joints;
-  room = record.joints;
-  backlash::addLeads(room, record.takeUps);
-  return room;
 }
 
 // Makes those joints the destination.
@@ -83,30 +69,6 @@ IK_NOINLINE void startOver() {
   kept.played = kept.sent;
   settle(joints());
   emptyQueue();
-}
-
-IK_NOINLINE bool playFrame() {
-  memory::Record& played = kept.played;
-  if (kHasSteppers && !machine::isHomed() && (!machine::isSeeking() || planner::isEmpty())) {
-    if (machine::isSeeking() && !brakes.freeze) bearings::seek(brakes.hold || brakes.stop);
-    return false;
-  }
-  // A move has not ended until its backlash is taken up: no pen may come down before that.
-  const bool waits = brakes.freeze || (kPlayCount && isTakingUp && !planner::isMoving());
-  const bool moves = !waits && planner::advance(brakes.hold || brakes.stop, played.joints);
-  if (kPlayCount) isTakingUp = backlash::advance(played.joints, played.takeUps);
-  return moves || (kPlayCount && isTakingUp);
-}
-
-void sendFrame() {
-  uint8_t running = machine::isPowered() ? kActuatorCount : 0;
-  while (running && !hasRunFor((running - 1) * kStaggerFrames)) --running;
-  if (kHasSteppers) bearings::guard();
-  Joints room;
-  if (!actuators::write(withLeads(kept.sent, room), running)) {
-    machine::handle(Event::OutputFailed);
-    if (kHasSteppers) bearings::lose(Status::Ok);
-  }
 }
 
 IK_NOINLINE void endSeeking() {
@@ -223,22 +185,6 @@ IK_NOINLINE void begin() {
   feed();
   feed();
   machine::handle(Event::HomingStarted);
-}
-
-void service() {
-  stack::require(stack::kForFrame);
-  const bool powered = machine::isPowered();
-  if (kHasSteppers) bearings::check();
-  if (kHasPowerPin && powered)
-    supply::set(hasRunFor(kSoftStartFrames) ? supply::On : supply::Pulsed);
-  if (!actuators::frameIsDue()) return;
-  dryFrameIsDue = true;
-  if (powered && !++frames) frames = 0xFF00;
-  if (!machine::isDryRun()) {
-    if (powered && hasRunFor(kStartFrames)) playFrame();
-    memory::commit();
-  }
-  if (powered) sendFrame();
 }
 
 IK_NOINLINE void update() {
@@ -378,7 +324,7 @@ Status powerOn() {
   } else if (machine::isPowered() || machine::isDryRun()) {
     machine::handle(Event::PoweredOn);
   } else {
-    frames = 0;
+    restartFrameCount();
     machine::handle(actuators::begin() ? Event::PoweredOn : Event::OutputFailed);
     if (machine::isPowered()) sendFrame();
   }
@@ -406,20 +352,12 @@ Status startDryRun() {
   return Status::Ok;
 }
 
-bool playDryFrame(bool paced) {
-  if (paced && !dryFrameIsDue) return false;
-  dryFrameIsDue = false;
-  return playFrame();
-}
-
 const Place& destination() { return last; }
 const Joints& joints() { return kept.played.joints; }
-const Joints& driven(Joints& room) { return withLeads(kept.played, room); }
 void position(Pose& pose) {
   pose = last.pose;
   if (!isIdle()) findPose(joints(), pose);
 }
-uint16_t frameCount() { return frames; }
 
 }  // namespace motion
 }  // namespace ik

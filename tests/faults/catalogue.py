@@ -17,6 +17,7 @@ class Fault(NamedTuple):
 
 SOLVE, SEARCH = "firmware/kinematics/solve.cpp", "firmware/kinematics/free_angle.cpp"
 MOTION, PATH = "firmware/motion/motion.cpp", "firmware/motion/path.cpp"
+FRAMES = "firmware/motion/frames.cpp"
 PLANNER, GCODE = "firmware/motion/planner.cpp", "firmware/protocol/gcode.cpp"
 TIMER, LEAN_PLANNER = "firmware/board/output_timer.cpp", "firmware/lean/planner.cpp"
 BACKLASH = "firmware/motion/backlash.cpp"
@@ -97,7 +98,7 @@ FAULTS = [
     Fault("corners-at-full-speed", "al5d", PLANNER,
           "kFrameSeconds / 2 * junctionRate", "stretch.cruiseSpeed",
           " / .*: .* accelerates at"),
-    Fault("hold-ignored", "mearm", MOTION,
+    Fault("hold-ignored", "mearm", FRAMES,
           "advance(brakes.hold || brakes.stop,", "advance(brakes.stop,", "does not stop for !"),
     Fault("hold-without-braking", "al5d", PLANNER,
           "(braking && !isMoving())", "(braking && !(profile.speed = 0))", "accelerates at"),
@@ -137,7 +138,7 @@ FAULTS = [
           "kFrame = micros(kFrameMicros);", "kFrame = 30000;", "every 15.0 ms"),
     Fault("pca9685-prescale", "eezybotarm-mk2", "firmware/board/output_pca9685.cpp",
           "set(kPrescale, kPcaPrescale)", "set(kPrescale, kPcaPrescale + 2)", "base ends at"),
-    Fault("dry-run-moves", "two-link", MOTION,
+    Fault("dry-run-moves", "two-link", FRAMES,
           "withLeads(kept.sent,", "withLeads(kept.played,", r"\$C .* should stand still"),
     Fault("leap-after-a-reset", "two-link", "firmware/motion/memory.cpp",
           "Kept kept IK_KEPT_OVER_RESET;", "Kept kept;", "a reset: .* moves at"),
